@@ -1,0 +1,49 @@
+"""The base of what a problem can offer to methods, and the choice among the offers."""
+
+from abc import ABC
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from loclab.core.errors import InputError, unknown
+from loclab.core.params import Params
+from loclab.core.problem import Problem
+
+if TYPE_CHECKING:
+    from loclab.core.run import Run
+
+P = TypeVar("P", bound=Problem[Any])
+
+
+class Capability(ABC, Generic[P]):
+    """Something a method needs from a problem. One is made for each run, so it may keep state."""
+
+    kind: ClassVar[str]
+    """The word for this family of capabilities in messages."""
+    name: ClassVar[str]
+    fits: ClassVar[type[Problem[Any]]]
+    """The problem class that this serves, subclasses included."""
+    Settings: ClassVar[type[Params]] = Params
+
+    def __init__(self, problem: P, run: "Run", settings: Any) -> None:
+        self.problem = problem
+        self.run = run
+        self.settings = settings
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Build working arrays from `self.problem` and `self.settings`. This is on the clock."""
+
+
+Offers = Sequence[type[Capability[Any]]]
+"""The capabilities of one problem. The first of each kind is its default."""
+
+
+def choose(offers: Offers, kind: Any, name: str | None, problem: str) -> type[Capability[Any]]:
+    """The offer of the given kind and name, or the default one without a name."""
+    of_kind = [offer for offer in offers if issubclass(offer, kind)]
+    if not of_kind:
+        raise InputError(f"problem '{problem}' offers no {kind.kind}")
+    for offer in of_kind:
+        if name in (None, offer.name):
+            return offer
+    raise unknown(f"{problem} {kind.kind}", name, [offer.name for offer in of_kind])

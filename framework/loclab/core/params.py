@@ -1,0 +1,178 @@
+"""One declaration of a parameter gives its check, its help, its schema and its search space."""
+
+import dataclasses
+import functools
+import math
+import numbers
+import types
+import typing
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeVar
+
+from loclab.core.errors import InputError, unknown
+
+T = TypeVar("T")
+
+
+class Range(NamedTuple):
+    """The interval that tuning searches, on a logarithmic scale if `log`."""
+
+    low: float
+    high: float
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """What is known of one dataclass field; `param` explains the attributes."""
+
+    name: str = ""
+    type: Any = Any
+    default: Any = None
+    help: str = ""
+    least: float | None = None
+    above: float | None = None
+    most: float | None = None
+    tune: Range | Sequence[Any] | None = None
+    when: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+
+    def checked(self, value: Any) -> Any:
+        """`value` as the declared type. Raises InputError if it does not fit."""
+        value = _convert(value, self.type, self.name)
+        if isinstance(value, int | float):
+            if self.least is not None and value < self.least:
+                raise InputError(f"{self.name} must be at least {self.least:g}, not {value}")
+            if self.above is not None and value <= self.above:
+                raise InputError(f"{self.name} must be above {self.above:g}, not {value}")
+            if self.most is not None and value > self.most:
+                raise InputError(f"{self.name} must be at most {self.most:g}, not {value}")
+        return value
+
+
+def param(
+    default: Any,
+    help: str = "",
+    *,
+    least: float | None = None,
+    above: float | None = None,
+    most: float | None = None,
+    tune: Range | Sequence[Any] | None = None,
+    when: Mapping[str, Sequence[Any]] | None = None,
+) -> Any:
+    """Declare a field of a `Params` dataclass.
+
+    `least`, `above` and `most` limit a number; a `Literal` annotation limits a name. `tune` is the
+    Range or the list of choices that tuning tries, and `when` restricts that to trials in which
+    other parameters have one of the given values: `when={"rule": ["deflected"]}`.
+    """
+    declared = Parameter(help=help, least=least, above=above, most=most, tune=tune, when=when or {})
+    if isinstance(default, dict | list):
+        return field(default_factory=default.copy, metadata={"loclab": declared})
+    return field(default=default, metadata={"loclab": declared})
+
+
+@dataclass(frozen=True)
+class Params:
+    """Base of the frozen dataclasses that hold settings. They check themselves when built."""
+
+    def __post_init__(self) -> None:
+        for name, parameter in parameters(type(self)).items():
+            object.__setattr__(self, name, parameter.checked(getattr(self, name)))
+
+
+def parameters(declared: type) -> Mapping[str, Parameter]:
+    """The parameters of a dataclass by name. One without a default has `dataclasses.MISSING`."""
+    return _parameters(declared)
+
+
+@functools.cache
+def _parameters(declared: Any) -> dict[str, Parameter]:
+    hints = typing.get_type_hints(declared)
+    return {
+        each.name: dataclasses.replace(
+            each.metadata.get("loclab", Parameter()),
+            name=each.name,
+            type=hints[each.name],
+            default=each.default_factory() if callable(each.default_factory) else each.default,
+        )
+        for each in dataclasses.fields(declared)
+        if each.init
+    }
+
+
+def build(declared: type[T], values: Mapping[str, Any], group: str) -> T:
+    """Make a dataclass from settings, naming them `group.name` in errors."""
+    known = parameters(declared)
+    for name in values:
+        if name not in known:
+            raise unknown("setting", f"{group}.{name}", [f"{group}.{each}" for each in known])
+    for name, parameter in known.items():
+        if name not in values and parameter.default is dataclasses.MISSING:
+            raise InputError(f"{group}.{name} has no default: give it a value")
+    checked = {
+        name: dataclasses.replace(known[name], name=f"{group}.{name}").checked(value)
+        for name, value in values.items()
+    }
+    return declared(**checked)
+
+
+def _convert(value: Any, hint: Any, name: str) -> Any:
+    origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
+    if origin in (typing.Union, types.UnionType):
+        return _convert_to_any_of(value, arguments, name)
+    if origin is Literal:
+        if value not in arguments:
+            raise unknown(name, value, map(str, arguments))
+        return value
+    if origin in (tuple, list):
+        return origin(_convert_items(value, arguments, name))
+    if origin in (dict, Mapping):
+        if not isinstance(value, Mapping):
+            raise InputError(f"{name} must hold named values, as in {name}.key=value")
+        kind = arguments[1] if arguments else Any
+        return {str(key): _convert(item, kind, f"{name}.{key}") for key, item in value.items()}
+    if origin in (bool, int, float, str):
+        return _convert_scalar(value, origin, name)
+    return value
+
+
+def _convert_to_any_of(value: Any, hints: tuple[Any, ...], name: str) -> Any:
+    if type(value) in hints and not isinstance(value, float):
+        return value
+    *others, last = (hint for hint in hints if hint is not types.NoneType)
+    for hint in others:
+        try:
+            return _convert(value, hint, name)
+        except InputError:
+            continue
+    return _convert(value, last, name)
+
+
+def _convert_items(value: Any, hints: tuple[Any, ...], name: str) -> list[Any]:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if value is None or isinstance(value, Mapping):
+        raise InputError(f"{name} must be a list such as [a,b], not {value!r}")
+    items = list(value) if isinstance(value, list | tuple | range) else [value]
+    if len(hints) < 2 or hints[1] is Ellipsis:
+        hints = (hints[0] if hints else Any,) * len(items)
+    if len(items) != len(hints):
+        raise InputError(f"{name} must have {len(hints)} items, not {len(items)}")
+    pairs = enumerate(zip(items, hints, strict=True))
+    return [_convert(item, hint, f"{name}[{index}]") for index, (item, hint) in pairs]
+
+
+def _convert_scalar(value: Any, kind: type, name: str) -> Any:
+    number: Any = value if isinstance(value, numbers.Real) and not isinstance(value, bool) else None
+    finite = number is not None and abs(number) < 1e308 and not math.isnan(number)
+    if kind is bool and isinstance(value, bool):
+        return value
+    if kind is str and (isinstance(value, str) or hasattr(value, "__fspath__") or finite):
+        return str(value)
+    if kind is float and finite:
+        return float(number)
+    if kind is int and finite and number == int(number) and abs(number) < 2**63:
+        return int(number)
+    wanted = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
+    raise InputError(f"{name} must be {wanted[kind]}, not {value!r}")

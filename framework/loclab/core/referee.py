@@ -1,0 +1,106 @@
+"""Runs a solver and judges what it reports. No solver is trusted."""
+
+import dataclasses
+import json
+import traceback
+from typing import Any
+
+from loclab.core.errors import InputError, listing
+from loclab.core.problem import Evaluation, Problem
+from loclab.core.result import Result, Status
+from loclab.core.run import Findings, Run, finite
+from loclab.core.solver import Solver
+
+
+def conduct(solver: Solver, run: Run, seed: int) -> Result:
+    """Solve, then re-score off the clock. A solver that raises gives the status `error`."""
+    crash = _attempt(solver, run)
+    found, problem = run.findings, run.problem
+    result = Result(
+        status="unknown",
+        bound=finite(found.bound),
+        seconds=run.seconds,
+        seconds_to_best=found.seconds_to_best,
+        iterations=found.iteration,
+        stopped_by=run.stopped_by,
+        notes=(*problem.notes, *found.notes),
+        problem=problem.name,
+        solver=solver.name,
+        seed=seed,
+        settings=_plain({"solver": dataclasses.asdict(solver), "stop": vars(run.stop)}),
+        trace=tuple(found.trace),
+    )
+    try:
+        result = _judged(result, problem, found)
+    except Exception as error:
+        reason = f"what the solver reported cannot be scored: {_described(error)}"
+        result = dataclasses.replace(result, status="invalid", message=reason)
+    return dataclasses.replace(result, status="error", message=crash) if crash else result
+
+
+def honest(problem: Problem[Any], claimed: float, evaluation: Evaluation) -> bool:
+    """Whether a claimed objective value agrees with the evaluation."""
+    low, high = evaluation.claimable or (evaluation.value, evaluation.value)
+    return problem.same(claimed, min(max(claimed, low), high))
+
+
+def _attempt(solver: Solver, run: Run) -> str:
+    try:
+        solver.solve(run.problem, run)
+    except InputError:
+        raise
+    except KeyboardInterrupt:
+        run.interrupt()
+    except Exception as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # numba wraps it in a SystemError
+            run.interrupt()
+        else:
+            return _described(error)
+    return ""
+
+
+def _judged(result: Result, problem: Problem[Any], found: Findings) -> Result:
+    result = dataclasses.replace(result, details=_plain(found.details))
+    if found.solution is None:
+        if found.infeasible_because is None:
+            return result
+        reason = found.infeasible_because
+        return dataclasses.replace(result, status="infeasible", bound=None, message=reason)
+
+    evaluation = problem.evaluate(found.solution)
+    fault = _fault(problem, found, evaluation)
+    proved = not fault and problem.same(found.bound, evaluation.value)
+    status: Status = "invalid" if fault else "optimal" if proved else "feasible"
+    return dataclasses.replace(
+        result,
+        status=status,
+        objective=finite(evaluation.value),
+        bound=finite(evaluation.value) if proved else result.bound,
+        solution=_plain({**problem.encode(found.solution), **evaluation.derived}),
+        message=fault,
+        notes=(*result.notes, evaluation.note) if evaluation.note else result.notes,
+    )
+
+
+def _fault(problem: Problem[Any], found: Findings, evaluation: Evaluation) -> str:
+    value = evaluation.value
+    if not evaluation.feasible:
+        return f"the solution is infeasible: {listing(evaluation.violations, 3)}"
+    if not honest(problem, found.value, evaluation):
+        return f"the solver claimed {found.value:.12g}, but its solution scores {value:.12g}"
+    if problem.better(value, found.bound):
+        return f"the solution's value {value:.12g} beats the solver's bound {found.bound:.12g}"
+    if found.infeasible_because is not None:
+        return "the solver called the instance infeasible, yet found a solution"
+    return ""
+
+
+def _described(error: Exception) -> str:
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})"
+
+
+def _plain(data: Any) -> Any:
+    """The data as it would come back from a JSON file, with null for infinities."""
+    text = json.dumps(data, default=lambda item: getattr(item, "tolist", item.__repr__)())
+    return json.loads(text, parse_constant=lambda _: None)

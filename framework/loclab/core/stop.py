@@ -1,0 +1,28 @@
+"""When a run ends."""
+
+from dataclasses import dataclass, replace
+
+from loclab.core.params import Params, param
+
+
+@dataclass(frozen=True)
+class Stop(Params):
+    """A run ends at the first limit that it meets, or on a proof."""
+
+    seconds: float | None = param(None, "time limit, without reading and compilation", above=0)
+    iterations: int | None = param(None, "iteration limit: the same seed repeats the run", least=1)
+    stall: int | None = param(None, "iterations in a row without a better solution", least=1)
+    target: float | None = param(None, "an objective value that is good enough")
+
+    def or_default(self, default: "Stop") -> "Stop":
+        """This rule if it ends every run, or else completed from the default.
+
+        A target may be out of reach, so alone it gets the default time limit.
+        """
+        if (self.seconds, self.iterations, self.stall) != (None, None, None):
+            return self
+        if self.target is None:
+            return default
+        return replace(
+            default, stall=None if default.seconds else default.stall, target=self.target
+        )

@@ -1,0 +1,26 @@
+"""Multi-start local descent."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from loclab import Problem, Run, Stop
+from loclab_methods.local_search import LocalSearch
+
+
+@dataclass(frozen=True)
+class Descent(LocalSearch):
+    """Descend to a local optimum, again and again from random starts.
+
+    An iteration is one descent, so `stop.iterations=1` gives plain local search.
+    """
+
+    name = "descent"
+    default_stop = Stop(seconds=10, stall=100)
+
+    def solve(self, problem: Problem[Any], run: Run) -> None:
+        moves = self.begin(run)
+        for iteration in run.iterations():
+            if iteration > 1:
+                moves.reset(problem.start(run.rng))
+            moves.descend()
+            moves.report()
