@@ -27,6 +27,7 @@ from loclab.data.reader import DataSettings, Reader
 from loclab.data.source import Source
 from loclab.hooks import hookimpl
 from loclab.loading import generate, load
+from loclab.local_plugins import register
 from loclab.solving import solve
 
 __all__ = [
@@ -83,6 +84,7 @@ __all__ = [
     "network_layout",
     "off_clock",
     "param",
+    "register",
     "solve",
     "unknown",
 ]

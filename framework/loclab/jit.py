@@ -19,8 +19,8 @@ import platformdirs
 from numba.core import event
 from numba.extending import intrinsic
 
-from loclab.core import clock
 from loclab.core.arrays import Words
+from loclab.core.clock import thread_clock
 
 __all__ = ["kernel", "lowest_bit", "popcount", "random_below", "random_state", "random_unit"]
 
@@ -80,10 +80,10 @@ class _ClockStopper(event.Listener):  # type: ignore[misc]
     """numba holds its compiler lock both to compile and to load from the cache."""
 
     def on_start(self, _: Any) -> None:
-        clock.pause()
+        thread_clock().pause()
 
     def on_end(self, _: Any) -> None:
-        clock.resume()
+        thread_clock().resume()
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -3,8 +3,8 @@
 import functools
 import logging
 import os
-from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import Field, dataclass, field
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -31,11 +31,20 @@ KINDS: dict[str, tuple[type, str]] = {
 
 @dataclass(frozen=True)
 class Plugin:
-    """Where components come from. A change of `version` makes experiments repeat their runs."""
+    """Some components, and where they come from."""
 
     name: str
     package: str
     version: str
+    components: tuple[Any, ...] = field(default=(), compare=False)
+    preset_folders: tuple[Path, ...] = field(default=(), compare=False)
+
+    @property
+    def built_in(self) -> bool:
+        return self.package == "loclab"
+
+    def __str__(self) -> str:
+        return f"'{self.name}' ({self.package} {self.version})"
 
 
 @dataclass(frozen=True)
@@ -50,66 +59,138 @@ class Registry:
     def __init__(self) -> None:
         self.plugins: list[Plugin] = []
         self.failures: dict[str, str] = {}
-        self.preset_folders: list[Path] = []
-        self.entries: dict[str, list[Entry]] = defaultdict(list)
+        self.disabled: list[str] = []
+        self.entries: dict[str, list[Entry]] = {kind: [] for kind in KINDS}
 
     def discover(self) -> None:
         """Load the `loclab` entry points, except those named in LOCLAB_DISABLE_PLUGINS."""
-        disabled = os.environ.get("LOCLAB_DISABLE_PLUGINS", "").replace(",", " ").split()
-        for point in metadata.entry_points(group="loclab"):
-            if point.name in disabled or point.dist is None:
+        blocked = set(os.environ.get("LOCLAB_DISABLE_PLUGINS", "").replace(",", " ").split())
+        points = [(each.dist, each) for each in metadata.entry_points(group="loclab") if each.dist]
+        origins = {package: (package.name, package.version) for package in dict(points)}
+        for package, point in sorted(points, key=lambda pair: origins[pair[0]][0] != "loclab"):
+            if blocked & {point.name, origins[package][0]}:
+                self.disabled.append(point.name)
                 continue
             try:
-                self.add(point.load(), Plugin(point.name, point.dist.name, point.dist.version))
-            except Exception as error:
-                self.failures[point.name] = f"{type(error).__name__}: {error}"
-                _log.warning(
-                    "Plugin '%s' failed to load: %s", point.name, self.failures[point.name]
-                )
+                self.add(Plugin(point.name, *origins[package], *call_hooks(point.load())))
+            except (Exception, SystemExit) as error:
+                reason = self.failures[point.name] = f"{type(error).__name__}: {error}"
+                _log.warning("Plugin '%s' failed to load, and is left out: %s", point.name, reason)
 
-    def add(self, module: object, plugin: Plugin) -> None:
-        """Call a plugin's hooks."""
-        manager = pluggy.PluginManager("loclab")
-        manager.add_hookspecs(hooks)
-        manager.register(module)
-        manager.check_pending()
-        for kind, (_, hook) in KINDS.items():
-            for components in getattr(manager.hook, hook)():
-                self.entries[kind] += [Entry(component, plugin) for component in components]
-        for folders in manager.hook.register_presets():
-            self.preset_folders += folders
+    def add(self, plugin: Plugin) -> None:
+        """Add a plugin whole or not at all, in place of an earlier version of itself."""
+        new = [(kind_of(component), Entry(component, plugin)) for component in plugin.components]
+        self.remove(plugin)
         self.plugins.append(plugin)
+        for kind, entry in new:
+            self.entries[kind].append(entry)
+
+    def remove(self, plugin: Plugin) -> None:
+        def other(each: Plugin) -> bool:
+            return (each.name, each.package) != (plugin.name, plugin.package)
+
+        self.plugins = list(filter(other, self.plugins))
+        for entries in self.entries.values():
+            entries[:] = [entry for entry in entries if other(entry.plugin)]
+
+    @property
+    def preset_folders(self) -> list[Path]:
+        return [folder for plugin in self.plugins for folder in plugin.preset_folders]
 
     def names(self, kind: str) -> list[str]:
         return sorted({entry.component.name for entry in self.entries[kind]})
 
     def find(self, kind: str, name: str) -> Any:
         """The class of the problem, solver, reader or generator with this name."""
-        for entry in self.entries[kind]:
-            if entry.component.name == name:
-                return entry.component
-        raise unknown(kind, name, self.names(kind))
+        matches = [entry for entry in self.entries[kind] if entry.component.name == name]
+        if not matches:
+            raise self.with_failures(unknown(kind, name, self.names(kind)))
+        if clash := clashes(matches):
+            raise InputError(clash[0])
+        return matches[0].component
+
+    def with_failures(self, error: InputError) -> InputError:
+        """An error about a missing name, with the plugins that might have supplied it."""
+        absent = ", ".join([*self.failures, *self.disabled])
+        return InputError(f"{error} (plugins not loaded: {absent})") if absent else error
 
     def plugin_of(self, component: type) -> Plugin | None:
         """The plugin that registered a class, if any did."""
-        every = (entry for entries in self.entries.values() for entry in entries)
-        return next((entry.plugin for entry in every if entry.component is component), None)
+        return next((plugin for plugin in self.plugins if component in plugin.components), None)
 
     def offers(self, problem: type[Problem[Any]]) -> Offers:
         """The capabilities of a problem. Those of its own plugin come first, as its defaults."""
         home = self.plugin_of(problem)
         fitting = [e for e in self.entries["capability"] if issubclass(problem, e.component.fits)]
-        fitting.sort(key=lambda entry: (entry.plugin != home, entry.plugin.package != "loclab"))
+        if clash := clashes(fitting):
+            raise InputError(clash[0])
+        fitting.sort(key=lambda entry: entry.plugin is not home)
         return [entry.component for entry in fitting]
+
+    def solvers_for(self, problem: type[Problem[Any]]) -> list[str]:
+        offers = self.offers(problem)
+        solvers = (entry.component for entry in self.entries["solver"])
+        return sorted({each.name for each in solvers if not each.misfit(problem, offers)})
 
     def require_fit(self, problem: Problem[Any], solver: Solver) -> None:
         """Refuse a pair that cannot work, naming the solvers that can."""
         kind, offers = type(problem), self.offers(type(problem))
         if reason := solver.misfit(kind, offers):
-            solvers = (entry.component for entry in self.entries["solver"])
-            fitting = sorted(each.name for each in solvers if not each.misfit(kind, offers))
-            raise InputError(f"{reason}; these fit: {', '.join(fitting) or 'none'}")
+            raise InputError(f"{reason}; these fit: {', '.join(self.solvers_for(kind)) or 'none'}")
         solver.check(problem, offers)
+
+
+def call_hooks(module: object) -> tuple[tuple[Any, ...], tuple[Path, ...]]:
+    """The components and preset folders that a plugin module registers.
+
+    Each plugin has a manager of its own, so that a fault is traced to it and harms no other.
+    """
+    manager = pluggy.PluginManager("loclab")
+    manager.add_hookspecs(hooks)
+    manager.register(module)
+    manager.check_pending()
+
+    def gathered(hook: str) -> tuple[Any, ...]:
+        return tuple(item for items in getattr(manager.hook, hook)() for item in items)
+
+    components = tuple(item for _, hook in KINDS.values() for item in gathered(hook))
+    return components, tuple(map(Path, gathered("register_presets")))
+
+
+def kind_of(component: Any) -> str:
+    """Which of KINDS a class is. Raises InputError for one that cannot be registered."""
+    label = getattr(component, "__name__", repr(component))
+    for kind, (base, _) in KINDS.items():
+        if isinstance(component, type) and issubclass(component, base):
+            required = ("name", "fits") if kind == "capability" else ("name",)
+            missing = [each for each in required if not hasattr(component, each)]
+            missing += sorted(getattr(component, "__abstractmethods__", ()))
+            if missing:
+                raise InputError(f"{kind} {label} does not define {', '.join(missing)}")
+            if kind in ("solver", "generator") and _undecorated(component):
+                raise InputError(f"{kind} {label} has parameters, so needs @dataclass(frozen=True)")
+            return kind
+    raise InputError(f"{label} is not the class of a {', '.join(KINDS)}")
+
+
+def _undecorated(component: type) -> bool:
+    return any(isinstance(each, Field) for each in vars(component).values())
+
+
+def clashes(entries: Iterable[Entry]) -> list[str]:
+    """A message for each name that two of these entries give to different classes."""
+    first: dict[Any, Entry] = {}
+    messages = []
+    for entry in entries:
+        component = entry.component
+        scope = (component.kind, component.fits) if issubclass(component, Capability) else ()
+        earlier = first.setdefault((component.name, *scope), entry)
+        if earlier.component is not component:
+            messages.append(
+                f"the name '{component.name}' is used by both plugin {earlier.plugin} and plugin "
+                f"{entry.plugin}; rename one, or set LOCLAB_DISABLE_PLUGINS={entry.plugin.name}"
+            )
+    return messages
 
 
 @functools.cache

@@ -4,8 +4,9 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import Any
 
+from loclab.config.solvers import make_solver
 from loclab.core.errors import InputError, listing
 from loclab.core.fields import Field
 from loclab.core.params import Parameter, build
@@ -31,13 +32,12 @@ def solve(
 ) -> Result:
     """Solve a problem and re-score the answer. Ctrl-C returns the best solution so far.
 
-    `solve(problem, "tabu", tenure=7, stop={"seconds": 2})`. The solver is an instance, a name with
-    its `settings`, or by default the one that the problem recommends. `start` is a solution as
-    results hold it.
+    `solve(problem, "tabu", tenure=7, stop={"seconds": 2})`. The solver is an instance, the name of
+    a solver or preset with its `settings`, or by default the one that the problem recommends.
+    `start` is a solution as results hold it.
     """
     if not isinstance(solver, Solver):
-        kind = registry().find("solver", solver or problem.default_solver)
-        solver = cast(Solver, build(kind, settings, "solver"))
+        solver = make_solver({"name": solver or problem.default_solver, **settings})
     elif settings:
         raise InputError(f"give {listing(settings)} to the solver itself, or name the solver")
     if not isinstance(stop, Stop):

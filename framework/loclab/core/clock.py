@@ -6,37 +6,40 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-class _Pauses(threading.local):
-    depth = 0
-    since = 0.0
-    total = 0.0
+class Clock:
+    """One thread's time less its pauses. Any thread may read it."""
+
+    def __init__(self) -> None:
+        self._pauses = 0
+        self._paused_at = 0.0
+        self._lost = 0.0
+
+    def now(self) -> float:
+        return (self._paused_at if self._pauses else time.perf_counter()) - self._lost
+
+    def pause(self) -> None:
+        if not self._pauses:
+            self._paused_at = time.perf_counter()
+        self._pauses += 1
+
+    def resume(self) -> None:
+        if self._pauses == 1:
+            self._lost += time.perf_counter() - self._paused_at
+        self._pauses -= 1
 
 
-_pauses = _Pauses()
+_threads = threading.local()
 
 
-def now() -> float:
-    """Seconds from an arbitrary origin, less this thread's pauses."""
-    return (_pauses.since if _pauses.depth else time.perf_counter()) - _pauses.total
-
-
-def pause() -> None:
-    if not _pauses.depth:
-        _pauses.since = time.perf_counter()
-    _pauses.depth += 1
-
-
-def resume() -> None:
-    _pauses.depth -= 1
-    if not _pauses.depth:
-        _pauses.total += time.perf_counter() - _pauses.since
+def thread_clock() -> Clock:
+    return vars(_threads).setdefault("clock", Clock())
 
 
 @contextmanager
 def off_clock() -> Iterator[None]:
     """Leave a block out of the run's time. It is meant for importing a library, never for work."""
-    pause()
+    thread_clock().pause()
     try:
         yield
     finally:
-        resume()
+        thread_clock().resume()

@@ -28,7 +28,7 @@ class Field:
         return InputError(": ".join(part for part in (self.source, self.path, str(cause)) if part))
 
     def get(self, key: str) -> "Field | None":
-        members = self._members()
+        members = self.members()
         if key in members:
             value = members[key]
         else:
@@ -44,7 +44,7 @@ class Field:
     def refuse_other_keys(self, known: Iterable[str]) -> None:
         """Catch a misspelt key, which would otherwise pass for an absent optional one."""
         known = list(known)
-        for key in self._members():
+        for key in self.members():
             if str(key).casefold() not in known:
                 raise self.error(unknown("key", key, known))
 
@@ -100,7 +100,7 @@ class Field:
                 row.append(Field(entry, self.source, f"{self.path}[{index}]").number(least))
         return row
 
-    def _members(self) -> Mapping[str, Any]:
+    def members(self) -> Mapping[str, Any]:
         if not isinstance(self.value, Mapping):
             raise self._expected("an object")
         return self.value

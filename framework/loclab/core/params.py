@@ -1,9 +1,10 @@
 """One declaration of a parameter gives its check, its help, its schema and its search space."""
 
+import contextlib
 import dataclasses
 import functools
-import math
 import numbers
+import os
 import types
 import typing
 from collections.abc import Mapping, Sequence
@@ -164,15 +165,23 @@ def _convert_items(value: Any, hints: tuple[Any, ...], name: str) -> list[Any]:
 
 
 def _convert_scalar(value: Any, kind: type, name: str) -> Any:
-    number: Any = value if isinstance(value, numbers.Real) and not isinstance(value, bool) else None
-    finite = number is not None and abs(number) < 1e308 and not math.isnan(number)
+    number = _finite_number(value)
     if kind is bool and isinstance(value, bool):
         return value
-    if kind is str and (isinstance(value, str) or hasattr(value, "__fspath__") or finite):
+    if kind is str and (number is not None or isinstance(value, str | os.PathLike)):
         return str(value)
-    if kind is float and finite:
+    if kind is float and number is not None:
         return float(number)
-    if kind is int and finite and number == int(number) and abs(number) < 2**63:
+    if kind is int and number is not None and number == int(number) and abs(number) < 2**63:
         return int(number)
     wanted = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
     raise InputError(f"{name} must be {wanted[kind]}, not {value!r}")
+
+
+def _finite_number(value: Any) -> Any:
+    """Overrides keep a spelling such as `1e3` or `0.50` as text, in case it is an id."""
+    if isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            value = float(value)
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return value if real and abs(value) < 1e308 else None

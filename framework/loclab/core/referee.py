@@ -27,7 +27,7 @@ def conduct(solver: Solver, run: Run, seed: int) -> Result:
         problem=problem.name,
         solver=solver.name,
         seed=seed,
-        settings=_plain({"solver": dataclasses.asdict(solver), "stop": vars(run.stop)}),
+        settings=plain({"solver": dataclasses.asdict(solver), "stop": vars(run.stop)}),
         trace=tuple(found.trace),
     )
     try:
@@ -60,7 +60,7 @@ def _attempt(solver: Solver, run: Run) -> str:
 
 
 def _judged(result: Result, problem: Problem[Any], found: Findings) -> Result:
-    result = dataclasses.replace(result, details=_plain(found.details))
+    result = dataclasses.replace(result, details=plain(found.details))
     if found.solution is None:
         if found.infeasible_because is None:
             return result
@@ -76,7 +76,7 @@ def _judged(result: Result, problem: Problem[Any], found: Findings) -> Result:
         status=status,
         objective=finite(evaluation.value),
         bound=finite(evaluation.value) if proved else result.bound,
-        solution=_plain({**problem.encode(found.solution), **evaluation.derived}),
+        solution=plain({**problem.encode(found.solution), **evaluation.derived}),
         message=fault,
         notes=(*result.notes, evaluation.note) if evaluation.note else result.notes,
     )
@@ -100,7 +100,7 @@ def _described(error: Exception) -> str:
     return f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})"
 
 
-def _plain(data: Any) -> Any:
+def plain(data: Any) -> Any:
     """The data as it would come back from a JSON file, with null for infinities."""
     text = json.dumps(data, default=lambda item: getattr(item, "tolist", item.__repr__)())
     return json.loads(text, parse_constant=lambda _: None)

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from loclab.core import clock
 from loclab.core.capability import Offers, choose
+from loclab.core.clock import thread_clock
 from loclab.core.params import build
 from loclab.core.problem import Problem
 from loclab.core.result import TracePoint
@@ -57,7 +57,8 @@ class Run:
         self.findings = Findings(value=problem.sense.worst, bound=-problem.sense.worst)
         self._offers = offers
         self._start = start
-        self._origin = clock.now()
+        self._now = thread_clock().now
+        self._origin = self._now()
         self._deadline = self._origin + (stop.seconds or math.inf)
         self._last_iteration = stop.iterations or math.inf
         self._first_iteration = 0
@@ -91,7 +92,7 @@ class Run:
         All that it finds and spends counts here too.
         """
         phase = copy.copy(self)
-        phase._deadline = min(self._deadline, clock.now() + share * self.seconds_left)
+        phase._deadline = min(self._deadline, self._now() + share * self.seconds_left)
         phase.stop = Stop(self.stop.seconds, iterations, stall or self.stop.stall, self.stop.target)
         phase._first_iteration = self.iteration
         phase._last_iteration = min(self._last_iteration, self.iteration + (iterations or math.inf))
@@ -117,12 +118,12 @@ class Run:
             return "iterations"
         if stall and found.iteration - max(found.improved_at, self._first_iteration) >= stall:
             return "stall"
-        return "seconds" if clock.now() >= self._deadline else ""
+        return "seconds" if self._now() >= self._deadline else ""
 
     @property
     def expired(self) -> bool:
         """Whether to break off in the middle of an iteration: time is up, or nothing is to gain."""
-        return bool(self.findings.ended_by) or clock.now() >= self._deadline
+        return bool(self.findings.ended_by) or self._now() >= self._deadline
 
     @property
     def iteration(self) -> int:
@@ -130,12 +131,12 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return clock.now() - self._origin
+        return self._now() - self._origin
 
     @property
     def seconds_left(self) -> float:
         """Infinite without a time limit."""
-        return max(0.0, self._deadline - clock.now())
+        return max(0.0, self._deadline - self._now())
 
     def interrupt(self) -> None:
         """Ask the solver to stop. Safe to call from a signal handler or another thread."""

@@ -1,0 +1,101 @@
+"""The command line. Each command is a module with `configure(parser)` and `main(arguments)`."""
+
+import argparse
+import importlib
+import logging
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+from loclab.core.errors import InputError, unknown
+
+COMMANDS = {
+    "solve": "solve one instance",
+    "check": "re-score a solution from anywhere",
+    "run": "run an experiment, or the part of it that is missing",
+    "tune": "tune a solver's parameters on an experiment's instances",
+    "report": "write the report of an experiment's folder",
+    "ui": "open the logged runs in MLflow",
+    "list": "show the problems, solvers and plugins, or one of them in detail",
+    "generate": "write a random instance",
+    "new-plugin": "start a package with your own solver, problem or neighborhood",
+}
+
+_EXAMPLES = """\
+examples:
+  loclab generate centroid --out market.json
+  loclab solve market.json problem.p=5 solver=tabu stop.seconds=2
+  loclab run demo
+
+`loclab COMMAND --help` explains a command. Set LOCLAB_DEBUG=1 to see tracebacks."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns the exit status: 2 for bad input or settings, 1 for any other failure."""
+    _log_to_standard_error()
+    try:
+        status = _dispatch(sys.argv[1:] if argv is None else list(argv))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (Exception, KeyboardInterrupt) as error:
+        if os.environ.get("LOCLAB_DEBUG"):
+            raise
+        print(f"loclab: {_explained(error)}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    return status
+
+
+def _dispatch(argv: list[str]) -> int:
+    if not argv or argv[0] in ("-h", "--help"):
+        print(_help())
+        return 0
+    name, *rest = argv
+    if name == "--version":
+        print(f"loclab {importlib.import_module('loclab').__version__}")
+        return 0
+    if name not in COMMANDS:
+        raise unknown("command", name, [*COMMANDS, "--help", "--version"])
+    command = importlib.import_module(f"loclab.cli.{name.replace('-', '_')}")
+    parser = argparse.ArgumentParser(
+        prog=f"loclab {name}",
+        description=command.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    command.configure(parser)
+    arguments, extra = parser.parse_known_intermixed_args(rest)
+    if extra:
+        raise unknown("argument", extra[0], re.findall(r"--[\w-]+", parser.format_help()))
+    return command.main(arguments)
+
+
+def _help() -> str:
+    commands = "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items())
+    return (
+        "usage: loclab [--version] COMMAND [FILES] [key=value ...]\n\n"
+        f"A laboratory for facility-location algorithms.\n\ncommands:\n{commands}\n\n{_EXAMPLES}"
+    )
+
+
+def _explained(error: BaseException) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted"
+    if isinstance(error, InputError | OSError):
+        return f"error: {error}"
+    return f"error: {type(error).__name__}: {error} (LOCLAB_DEBUG=1 shows the traceback)"
+
+
+class _StandardError(logging.Handler):
+    """Looks the stream up for each message, so that a live display can stand in for it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr)
+
+
+def _log_to_standard_error() -> None:
+    log = logging.getLogger("loclab")
+    log.handlers, log.propagate = [_StandardError()], False
+    log.setLevel(logging.INFO)

@@ -1,0 +1,39 @@
+"""A live line on the terminal while a solver works."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from loclab.cli.summary import number
+from loclab.core.clock import off_clock
+from loclab.core.run import Run, finite
+from loclab.solving import interruptible
+
+
+@contextmanager
+def watched(run: Run) -> Iterator[None]:
+    """Let Ctrl-C stop the run, and show its progress if standard error is a terminal."""
+    with interruptible(run):
+        if not sys.stderr.isatty():
+            yield
+            return
+        with off_clock():
+            from rich.console import Console
+            from rich.live import Live
+
+            live = Live(
+                console=Console(stderr=True, highlight=False),
+                get_renderable=lambda: _line(run),
+                transient=True,
+                redirect_stdout=False,
+            )
+        with live:
+            yield
+
+
+def _line(run: Run) -> str:
+    parts = [f"{run.seconds:.1f} s", f"iteration {run.iteration:,}"]
+    for label, value in (("best", run.best_value), ("bound", run.bound)):
+        if finite(value) is not None:
+            parts.append(f"{label} {number(value)}")
+    return "  ".join([*parts, "(Ctrl-C stops)"])

@@ -1,0 +1,71 @@
+"""Solve one instance. Ctrl-C stops the solver and gives the best solution so far.
+
+settings:
+  problem=NAME problem.KEY=VALUE   the problem, if the file does not name it (see `loclab list`)
+  solver=NAME solver.KEY=VALUE     a solver, a preset or a YAML file; by default the problem's own
+  stop.seconds=S stop.iterations=N stop.stall=N stop.target=VALUE
+  seed=N                           0 by default
+  start=RESULT.json                begin from a known solution
+  data.KEY=VALUE                   how to read the file (see `loclab list data`)
+  tracking=mlflow                  also log the run to MLflow
+  plugins=[FILE.py]                load your own solvers or problems
+
+example:
+  loclab solve towns.csv problem=centroid problem.p=5 problem.r=5 solver=tabu stop.seconds=2
+"""
+
+import argparse
+import dataclasses
+import json
+import logging
+from pathlib import Path
+from typing import Any
+
+from loclab.cli import settings
+from loclab.cli.outputs import check_outputs, write_outputs
+from loclab.cli.progress import watched
+from loclab.cli.summary import summary
+from loclab.config.solvers import make_solver
+from loclab.core.params import build
+from loclab.core.result import Result
+from loclab.core.stop import Stop
+from loclab.solving import execute
+
+_KEYS = ("problem", "solver", "stop", "seed", "start", "data", "tracking")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("instance", type=Path, help="a file in any format that loclab reads")
+    settings.add_overrides(parser, "settings, as above")
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw a .png, .svg or .pdf map")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write .json, .csv or .geojson")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    config = settings.composed(arguments.overrides, _KEYS)
+    stop = build(Stop, settings.section(config, "stop"), "stop")
+    problem, record = settings.load_problem(arguments.instance, config)
+    solver = make_solver({"name": problem.default_solver, **settings.section(config, "solver")})
+    start = settings.solution_in(Path(str(config["start"]))) if config.get("start") else None
+    check_outputs(problem, arguments.instance, arguments.out, arguments.plot)
+
+    result = execute(problem, solver, stop, config.get("seed", 0), start, watched)
+    result = dataclasses.replace(result, settings={**record, **result.settings})
+
+    if arguments.json:
+        print(json.dumps(result.to_json()))
+    else:
+        print(summary(problem, result))
+    if result.failed and arguments.json:
+        logging.getLogger("loclab").error("loclab: %s: %s", result.status, result.message)
+    write_outputs(problem, result, arguments.out, arguments.plot)
+    _track(result, arguments.instance, settings.section(config, "tracking"))
+    return int(result.failed)
+
+
+def _track(result: Result, instance: Path, tracking: dict[str, Any]) -> None:
+    if tracking:
+        from loclab.experiment.tracking import log_solve
+
+        log_solve(result, str(instance), tracking)

@@ -1,0 +1,1 @@
+"""Settings: YAML files, presets and overrides, composed by Hydra, which is used nowhere else."""

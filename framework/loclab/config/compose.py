@@ -1,0 +1,146 @@
+"""Composition: a root config, its `defaults:` list and the overrides become one plain dict."""
+
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import hydra
+from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.errors import HydraException
+from omegaconf import DictConfig, ListConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from loclab.config.overrides import Override
+from loclab.config.presets import lookup
+from loclab.core.errors import InputError
+
+GROUPS = ("problem", "solver", "stop", "tracking", "executor")
+"""The keys for which `key=name` chooses a preset, where for others it sets a value."""
+
+_MOST_NESTED = 20
+
+
+def compose(
+    root: Mapping[str, Any], overrides: Sequence[Override] = (), base: Path = Path()
+) -> dict[str, Any]:
+    """Compose and resolve. Preset files are looked for from the folder `base`.
+
+    Any key may be set: the dataclasses that the values go into refuse the unknown ones.
+    """
+    node = copy.deepcopy(dict(root))
+    defaults = _defaults_list(node)
+    if "_self_" not in defaults:
+        defaults.append("_self_")
+    for group, name in {each.key: each.value for each in overrides if _is_choice(each)}.items():
+        defaults = [each for each in defaults if not (isinstance(each, dict) and group in each)]
+        defaults.append({group: name})
+        if group == "solver" or not isinstance(node.get(group), dict):
+            node.pop(group, None)
+    try:
+        with _private_hydra() as store:
+            _store(store, "", "loclab", {**node, "defaults": defaults}, base)
+            config = hydra.compose("loclab")
+        OmegaConf.set_struct(config, False)
+        for override in overrides:
+            if not _is_choice(override):
+                _apply(config, override)
+        return _without_missing(OmegaConf.to_container(config, resolve=True))
+    except (HydraException, OmegaConfBaseException, ValueError, TypeError) as error:
+        if isinstance(error, InputError):
+            raise
+        key = getattr(error, "full_key", None)
+        cause = (str(error) or str(error.__cause__)).strip().splitlines()[0]
+        raise InputError(f"{key}: {cause}" if key else cause) from None
+
+
+def _is_choice(override: Override) -> bool:
+    return override.key in GROUPS and isinstance(override.value, str)
+
+
+def _defaults_list(node: Mapping[str, Any]) -> list[Any]:
+    defaults = node.get("defaults") or []
+    if not isinstance(defaults, list):
+        raise InputError("defaults must be a list, with entries such as `- stop: quick`")
+    return list(defaults)
+
+
+@contextmanager
+def _private_hydra() -> Iterator[ConfigStore]:
+    """Hydra's state is global, and the caller may be a Hydra application: leave it as it was."""
+    store, state = ConfigStore.instance(), GlobalHydra.instance()
+    kept = store.repo, state.hydra
+    store.repo, state.hydra = store.repo | {group: {} for group in GROUPS}, None
+    try:
+        with hydra.initialize(version_base="1.3"):
+            yield store
+    finally:
+        store.repo, GlobalHydra.instance().hydra = kept
+
+
+def _store(
+    store: ConfigStore, group: str, name: str, node: dict[str, Any], base: Path, depth: int = 0
+) -> None:
+    """Store a config and all that its `defaults:` list names.
+
+    loclab reads the files itself, so that any encoding works and a fault has a line number. Each
+    goes in under a plain name, since Hydra cannot take a path as an option.
+    """
+    if depth > _MOST_NESTED:
+        raise InputError(f"the defaults lists of '{group}' include each other in a circle")
+
+    def stored(subgroup: str, option: Any) -> Any:
+        if isinstance(option, list):
+            return [stored(subgroup, each) for each in option]
+        if option is None:
+            return None
+        alias = "option_" + str(option).encode().hex()
+        _store(store, subgroup, alias, lookup(subgroup, str(option), base), base, depth + 1)
+        return alias
+
+    def group_of(key: str) -> str:
+        path = key.split()[-1].partition("@")[0]
+        return path[1:] if path.startswith("/") else "/".join(filter(None, (group, path)))
+
+    def entry(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: stored(group_of(key), option) for key, option in item.items()}
+        return item if item == "_self_" else stored(group, item)
+
+    if "defaults" in node:
+        entries = [entry(item) for item in _defaults_list(node)]
+        node = {**node, "defaults": entries if "_self_" in entries else [*entries, "_self_"]}
+    store.store(name, node, group or None)
+
+
+def _apply(config: DictConfig, override: Override) -> None:
+    *path, last = override.key.split(".")
+    node: Any = config
+    for part in path:
+        key = _key_in(node, part, override)
+        child = node[key] if isinstance(node, ListConfig) else node.get(key)
+        if not isinstance(child, DictConfig | ListConfig):
+            node[key] = {"name": child} if isinstance(child, str) else {}
+        node = node[key]
+    if not override.delete:
+        node[_key_in(node, last, override)] = override.value
+    elif isinstance(node, DictConfig) and last not in node:
+        raise InputError(f"cannot remove {override.key}, which is not set")
+    else:
+        del node[_key_in(node, last, override)]
+
+
+def _key_in(node: Any, part: str, override: Override) -> str | int:
+    if not isinstance(node, ListConfig):
+        return part
+    if not part.isdecimal() or int(part) >= len(node):
+        raise InputError(f"{override.key}: '{part}' is not a position in a list of {len(node)}")
+    return int(part)
+
+
+def _without_missing(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_missing(item) for key, item in value.items() if item != "???"}
+    return value

@@ -1,0 +1,78 @@
+"""Hydra's `key=value` overrides, made safe for any path, id or alphabet."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+from loclab.core.errors import InputError
+
+_MOST_SWEPT = 100_000
+_WORD = re.compile(r"""("[^"]*"|'[^']*'|\$\{[^}]*\}|\w+\([^)]*\))|[^,\[\]{}]+""")
+
+
+class Override(NamedTuple):
+    key: str
+    value: Any = None
+    delete: bool = False
+
+
+def parse(texts: Iterable[str]) -> list[Override]:
+    """Overrides with one value each: a bare comma is part of the text."""
+    return [_choices(text, sweep=False)[0] for text in texts]
+
+
+def sweep(texts: Iterable[str]) -> list[list[Override]]:
+    """For each override, one Override for each of its values: `a=1,2` or `a=range(1,3)`."""
+    return [_choices(text, sweep=True) for text in texts]
+
+
+def _choices(text: str, sweep: bool) -> list[Override]:
+    key, equals, raw = text.partition("=")
+    if key.startswith("~"):
+        return [Override(key[1:], delete=True)]
+    key = key.lstrip("+")
+    if not equals or not all(key.split(".")):
+        raise InputError(f"expected a setting such as solver=tabu, not '{text}'")
+    try:
+        parsed = OverridesParser.create().parse_override(f"key={_WORD.sub(_protected, raw)}")
+        if not parsed.is_sweep_override():
+            return [Override(key, parsed.value())]
+        if not sweep or not parsed.is_discrete_sweep():
+            return [Override(key, raw)]
+        values: Iterator[Any] = parsed.sweep_iterator()
+    except (HydraException, RecursionError):
+        return [Override(key, raw)]
+    choices = [Override(key, _plain(value)) for value in itertools.islice(values, _MOST_SWEPT + 1)]
+    if not 0 < len(choices) <= _MOST_SWEPT:
+        raise InputError(f"{text}: a sweep must have from 1 to {_MOST_SWEPT:,} values")
+    return choices
+
+
+def _protected(match: re.Match[str]) -> str:
+    """Quote a word that Hydra would refuse (`Омск`) or respell (the id `1.10`)."""
+    word = match[0].strip()
+    if match[1] or (word.isascii() and not _respelt(word)):
+        return match[0]
+    return QuotedString(word, Quote.single).with_quotes()
+
+
+def _respelt(word: str) -> bool:
+    for kind in (int, float):
+        try:
+            return str(kind(word)) != word
+        except ValueError:
+            continue
+    return False
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return value.text if isinstance(value, QuotedString) else value
