@@ -1,25 +1,91 @@
 """The interface of a file format, and the `data.*` settings."""
 
+import dataclasses
+import typing
 from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from pathlib import Path
+from typing import Annotated, ClassVar, Literal, Self
 
+from loclab.core.errors import unknown
 from loclab.core.params import Params, param
 from loclab.data.dataset import Dataset
 from loclab.data.source import Source
 
+File = Annotated[str | None, "the path of a companion file"]
+
+POINT_ROLES = ("id", "x", "y", "longitude", "latitude", "weight", "demand", "repulsion")
+SITE_ROLES = ("site_id", "site_x", "site_y", "site_longitude", "site_latitude")
+LINK_ROLES = ("client", "site", "cost", "from", "to", "length", "oneway")
+ZONE_ROLES = ("x0", "y0", "x1", "y1")
+
 
 @dataclass(frozen=True)
 class DataSettings(Params):
-    """How to read a file, where that cannot be seen from it."""
+    """How to read a file, where that cannot be seen from it, and which files go with it."""
 
     format: str | None = param(None, "the reader to use; by default it is recognised")
+    encoding: str | None = param(None, "such as windows-1250; by default it is recognised")
+    decimal: Literal["point", "comma"] | None = param(None, "the decimal mark of a table")
+    sheet: str | None = param(None, "the sheet of a workbook")
+    table: Literal["points", "matrix", "pairs", "edges"] | None = param(
+        None, "what a table lists; by default its header tells"
+    )
+    columns: dict[str, str] = param({}, "the header for a role, as in data.columns.weight=pop")
+    coordinates: Literal["plane", "geographic"] | None = param(None, "what x and y are")
+
+    clients: File = param(None, "a file of clients, for a network or a table of costs")
+    sites: File = param(None, "a file of candidate sites")
+    vertices: File = param(None, "a file of the network's vertices, with coordinates or weights")
+    trips: File = param(None, "a TNTP trip table; a zone's demand is the trips that start in it")
+    zones: File = param(None, "a file of forbidden zones")
+    allowed: File = param(None, "a file of allowed zones")
+
+    directed: bool | None = param(None, "whether edges are one-way; by default the file tells")
+    travel: Literal["to-sites", "from-sites"] = param("to-sites", "the way along one-way edges")
+    component: Literal["all", "largest", "strong"] = param(
+        "all", "keep the network's largest connected, or strongly connected, part"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        roles = (*POINT_ROLES, *SITE_ROLES, *LINK_ROLES, *ZONE_ROLES)
+        for role in self.columns:
+            if role not in roles:
+                known = (f"data.columns.{each}" for each in roles)
+                raise unknown("setting", f"data.columns.{role}", known)
+
+    def files(self) -> dict[str, Path]:
+        """The companion files that are given, by the name of their setting."""
+        hints = typing.get_type_hints(DataSettings, include_extras=True)
+        given = {name: getattr(self, name) for name, hint in hints.items() if hint == File}
+        return {name: Path(path).expanduser() for name, path in given.items() if path}
+
+    def within(self, folder: Path) -> Self:
+        """These settings with each relative path taken from `folder`."""
+        paths: dict[str, typing.Any] = {name: folder / path for name, path in self.files().items()}
+        return dataclasses.replace(self, **paths)
+
+
+@dataclass(frozen=True)
+class Companion:
+    """What a second file is read for."""
+
+    setting: str
+    """The field of DataSettings that names the file, such as `sites`."""
+    ids: Collection[str]
+    """The ids in the main file, to which it may refer."""
+    hints: Mapping[str, str]
+    """Headers that were named for another file, and serve here too if this one has them."""
 
 
 class Reader(ABC):
     """A file format."""
 
     name: ClassVar[str]
+    has_columns: ClassVar[bool] = False
+    """Whether it heeds `data.columns`, which is otherwise refused."""
 
     @abstractmethod
     def recognises(self, source: Source) -> bool:
@@ -28,3 +94,7 @@ class Reader(ABC):
     @abstractmethod
     def read(self, source: Source, settings: DataSettings) -> Dataset:
         """The file's content. Raises `source.error(...)` for a malformed one."""
+
+    def read_companion(self, source: Source, settings: DataSettings, use: Companion) -> Dataset:
+        """A file that goes with another: its points as `clients`, or its zones as `forbidden`."""
+        return self.read(source, settings)

@@ -1,44 +1,73 @@
 """The one place where a file becomes bytes and text."""
 
+import gzip
+import io
 import json
-from dataclasses import dataclass
+import zlib
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from loclab.core.errors import InputError
+from loclab.data import decoding
+from loclab.data.strict_json import parse_json
+
+_CHUNK = 1 << 22
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file that is read at most once."""
+    """A file that is read at most once, whatever its compression, encoding and line ends."""
+
+    MOST_BYTES = 1 << 30
 
     path: Path
+    encoding: str | None = None
+    """The encoding of a file that has no byte-order mark. By default it is recognised."""
+    notes: list[str] = field(default_factory=list, compare=False)
+    """What was assumed in reading it."""
 
     @property
     def suffix(self) -> str:
-        return self.path.suffix.lower()
+        """The suffix in lower case, looking past `.gz`."""
+        return Path(self.path.name.lower().removesuffix(".gz")).suffix
 
     @cached_property
     def content(self) -> bytes:
+        """The bytes, unpacked if they are gzip."""
         try:
-            return self.path.read_bytes()
-        except OSError as error:
-            raise self.error(f"cannot read the file: {error.strerror}") from None
+            self.require_size(self.path.stat().st_size)
+            with self.path.open("rb") as file:
+                content = self._drain(file)
+        except (OSError, ValueError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise self.error(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
+        if not content.startswith(b"\x1f\x8b"):
+            return content
+        try:
+            return self._drain(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        except (OSError, EOFError, zlib.error):
+            raise self.error("the gzip data is damaged or cut short") from None
 
     @cached_property
     def text(self) -> str:
-        try:
-            return self.content.decode("utf-8-sig")
-        except UnicodeDecodeError as error:
-            raise self.error(f"byte {error.start} is not UTF-8") from None
+        """The text without a byte-order mark, each line ending in a line feed alone."""
+        text = self._decoded().lstrip("\ufeff").removesuffix("\x1a")
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if (zero := text.find("\0")) >= 0:
+            raise self.error("a zero byte: this is not a text file", *_place(text[:zero]))
+        return text
 
     @cached_property
     def json(self) -> Any:
         try:
-            return json.loads(self.text)
+            return parse_json(self.text)
         except json.JSONDecodeError as error:
-            raise self.error(f"invalid JSON: {error.msg}", error.lineno, error.colno) from None
+            cut_short = error.pos >= len(self.text.rstrip())
+            cause = "the file ends too soon" if cut_short else error.msg.removesuffix(" at")
+            raise self.error(f"invalid JSON: {cause}", error.lineno, error.colno) from None
 
     def error(
         self, cause: str, line: int | None = None, column: int | str | None = None
@@ -46,3 +75,57 @@ class Source:
         """An error about a place in this file, for the caller to raise."""
         place = (f", line {line}" if line else "") + (f", column {column}" if column else "")
         return InputError(f"{self.path}{place}: {cause}")
+
+    def note(self, remark: str) -> None:
+        """Tell the user what was assumed about this file."""
+        self.notes.append(f"{self.path.name}: {remark}.")
+
+    def require_size(self, size: int) -> None:
+        """Refuse content that takes, or unpacks to, too many bytes."""
+        if size > self.MOST_BYTES:
+            raise self.error(
+                f"the content has {size:,} bytes or more; the limit is {self.MOST_BYTES:,}"
+            )
+
+    def _drain(self, stream: io.BufferedIOBase) -> bytes:
+        content = io.BytesIO()
+        while chunk := stream.read(_CHUNK):
+            self.require_size(content.tell() + len(chunk))
+            content.write(chunk)
+        return content.getvalue()
+
+    def _decoded(self) -> str:
+        content = self.content
+        if known := decoding.marked_encoding(content) or self.encoding:
+            return self._decode(known)
+        try:
+            return content.decode()
+        except UnicodeDecodeError as error:
+            place = _place(content[: error.start].decode())
+        if declared := decoding.declared_encoding(content):
+            return self._decode(declared)
+        if b"\0" in content:
+            raise self.error("this is not a text file")
+        if decoding.is_damaged_utf8(content):
+            return self._decode("utf-8")
+        if not (code_page := decoding.guess_code_page(content)):
+            remedy = (
+                "save it as UTF-8, or set data.encoding to windows-1251, windows-1252 or another"
+            )
+            raise self.error(f"the text is not UTF-8 and its encoding is unclear; {remedy}", *place)
+        self.note(f"read as {code_page}; set data.encoding if names look wrong")
+        return self._decode(code_page)
+
+    def _decode(self, encoding: str) -> str:
+        try:
+            return self.content.decode(encoding)
+        except UnicodeDecodeError as error:
+            before = self.content[: error.start].decode(encoding, "replace")
+            raise self.error(f"the text is not valid {encoding}", *_place(before)) from None
+        except (LookupError, ValueError):
+            raise self.error(f"unknown encoding '{encoding}'") from None
+
+
+def _place(before: str) -> tuple[int, int]:
+    """The line and column at which this text ends."""
+    return before.count("\n") + 1, len(before) - before.rfind("\n")
