@@ -1,8 +1,16 @@
 import csv
+import json
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
+
+import loclab
+from loclab import local_plugins
+from loclab.cli import main
+from loclab.registry import registry
+from tests import knapsack
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ.pop("MLFLOW_TRACKING_URI", None)
@@ -31,3 +39,43 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("set LOCLAB_DATA to the folder of public benchmark sets")
     return folder
+
+
+@pytest.fixture
+def scratch_registry():
+    """The registry, restored after the test to what it was."""
+    known, local = registry(), dict(local_plugins._registered)
+    before = list(known.plugins)
+    yield known
+    for plugin in [each for each in known.plugins if each not in before]:
+        known.remove(plugin)
+    local_plugins._registered.clear()
+    local_plugins._registered.update(local)
+
+
+@pytest.fixture
+def knapsacks(scratch_registry):
+    """Registers the problem of tests/knapsack.py, with its capabilities."""
+    for component in knapsack.COMPONENTS:
+        loclab.register(component)
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line in this process: `command("solve", path).status`."""
+
+    def call(*arguments):
+        capsys.readouterr()
+        return Outcome(main([str(argument) for argument in arguments]), *capsys.readouterr())
+
+    return call

@@ -76,7 +76,9 @@ class Subgradient(Solver):
         if self.rule == "consecutive":
             return (1 - self.blend) * subgradient + self.blend * previous
         if self.rule == "deflected" and (turn := subgradient @ last) < 0:
-            return subgradient - self.deflection * turn / (last @ last) * last
+            deflected = subgradient - self.deflection * turn / (last @ last) * last
+            if deflected @ subgradient > 0:
+                return deflected
         return subgradient
 
 

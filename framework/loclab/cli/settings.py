@@ -72,7 +72,7 @@ def require_writable(path: Path) -> None:
 def _misplaced(key: str, known: Sequence[str]) -> InputError:
     """Suggest `problem.p` for `p`, as well as `solver` for `solvr`."""
     entries = registry().entries
-    homes = {
+    homes: dict[str, list[type]] = {
         "stop": [Stop],
         "data": [DataSettings],
         "problem": [entry.component.Settings for entry in entries["problem"]],

@@ -132,7 +132,7 @@ def _apply(config: DictConfig, override: Override) -> None:
         del node[_key_in(node, last, override)]
 
 
-def _key_in(node: Any, part: str, override: Override) -> str | int:
+def _key_in(node: Any, part: str, override: Override) -> Any:
     if not isinstance(node, ListConfig):
         return part
     if not part.isdecimal() or int(part) >= len(node):

@@ -59,6 +59,12 @@ class Field:
             raise self._expected("text")
         return str(self.value)
 
+    def position_in(self, index: Mapping[str, int]) -> int:
+        """The position of this id, given `Points.index`."""
+        if self.text() not in index:
+            raise self.error(unknown("id", self.text(), index))
+        return index[self.text()]
+
     def number(self, least: float = -math.inf) -> float:
         if isinstance(self.value, bool) or not isinstance(self.value, int | float):
             raise self._expected("a number")

@@ -1,0 +1,31 @@
+# Every target sets up what it needs in .venv. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/.base
+	$(BIN)/loclab run demo
+
+test: .venv/.dev
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# QUICK=1 takes about five minutes. DATA=folder adds the public sets. TOPICS="a b" picks topics.
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks $(TOPICS) $(if $(QUICK),--quick,--write) $(if $(DATA),--data "$(DATA)")
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@ .venv/.base

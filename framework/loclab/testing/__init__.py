@@ -1,0 +1,33 @@
+"""The conformance kit: what every plugin, built-in or not, must pass. Use small instances.
+
+Each check raises `NonconformanceError`, an AssertionError, with what went wrong.
+"""
+
+from typing import Any
+
+from loclab.core.neighborhood import Neighborhood
+from loclab.core.problem import Problem
+from loclab.registry import registry
+from loclab.testing.failure import NonconformanceError
+from loclab.testing.neighborhoods import check_neighborhood
+from loclab.testing.problems import check_problem
+from loclab.testing.solvers import check_capability, check_solver
+
+__all__ = [
+    "NonconformanceError",
+    "check_all",
+    "check_capability",
+    "check_neighborhood",
+    "check_problem",
+    "check_solver",
+]
+
+
+def check_all(problem: Problem[Any], optimum: float | None = None) -> None:
+    """Check a problem with every registered capability that it has, and its default solver."""
+    check_problem(problem)
+    for offer in registry().offers(type(problem)):
+        if issubclass(offer, Neighborhood):
+            check_neighborhood(offer, problem)
+        check_capability(offer, problem, optimum)
+    check_solver(problem.default_solver, problem, optimum)
