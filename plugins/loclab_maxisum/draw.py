@@ -1,0 +1,95 @@
+"""The network with its feasible pieces, its local optima and the facility."""
+
+import numpy as np
+
+from loclab import Drawing, Floats, Ints, Layer, Markers, Segments, network_layout
+from loclab_maxisum.analysis import Table, analyse
+from loclab_maxisum.problem import Location, NetworkMaxisum
+
+_MOST_SWEPT = 10**9
+"""Vertices times edges. Beyond this, the sweep would take far longer than the solution did."""
+_MOST_NAMED = 30
+_MOST_DOTTED = 500
+_MOST_OPTIMA = 50
+_STEPS = 16
+
+
+def drawing(problem: NetworkMaxisum, solution: Location) -> Drawing:
+    network, vertices = problem.network, problem.network.vertices
+    plan = _Plan(problem)
+    every = np.arange(len(network.lengths))
+    swept = len(vertices) * len(every) <= _MOST_SWEPT
+    label = "edges" if swept else "edges (too many to show pieces and local optima)"
+    layers: list[Layer] = [Segments(*plan.lines(every, 0 * every, network.lengths), label)]
+
+    optima: Table = []
+    if swept:
+        analysis = analyse(problem)
+        optima = [row for row in analysis.maxima() if row["local"]]
+        if problem.budget is not None and (pieces := analysis.pieces()):
+            lines = plan.lines(*_columns(pieces, "start"))
+            layers.append(Segments(*lines, "within the budget", "primary", bold=True))
+    if len(vertices) <= _MOST_DOTTED:
+        names = vertices.ids if len(vertices) <= _MOST_NAMED else ()
+        weights = problem.repulsion
+        layers.append(Markers(plan.xy, "vertices, by repulsion", weights=weights, names=names))
+    if optima:
+        layers += _optima(plan, optima)
+    facility = plan.points(np.array([solution.edge]), np.array([solution.offset]))
+    layers.append(Markers(facility, "facility", "alert", "star"))
+    if vertices.xy is None:
+        return Drawing(layers, "layout")
+    return Drawing(layers, "geographic" if vertices.geographic else "plane")
+
+
+def _optima(plan: "_Plan", optima: Table) -> list[Layer]:
+    edges, starts, ends = _columns(optima[:_MOST_OPTIMA], "offset")
+    label = "local optima"
+    if len(optima) > len(edges):
+        label = f"the best {len(edges)} of {len(optima):,} local optima"
+    layers: list[Layer] = []
+    if (flat := ends > starts).any():
+        lines = plan.lines(edges[flat], starts[flat], ends[flat])
+        layers.append(Segments(*lines, "optimal all along", "good", bold=True))
+    return [*layers, Markers(plan.points(edges, (starts + ends) / 2), label, "good", "triangle")]
+
+
+def _columns(table: Table, start: str) -> tuple[Ints, Floats, Floats]:
+    edges, starts, ends = (np.array([row[key] for row in table]) for key in ("edge", start, "end"))
+    return edges, starts, ends
+
+
+class _Plan:
+    """Where the edges run on the page: straight, but for loops and parallel edges, which bulge."""
+
+    def __init__(self, problem: NetworkMaxisum) -> None:
+        network = self._network = problem.network
+        self.xy = network_layout(network)
+        low, high = np.sort([network.tails, network.heads], axis=0)
+        order = np.lexsort((network.lengths, high, low))
+        pairs = (low * len(self.xy) + high)[order]
+        repeats = np.empty(len(order))
+        repeats[order] = np.arange(len(order)) - np.searchsorted(pairs, pairs)
+
+        chords, self._loops = self.xy[high] - self.xy[low], low == high
+        spans = np.hypot(*chords.T)
+        chords[self._loops] = (np.median(spans[spans > 0]) if spans.any() else 1.0, 0)
+        bulge = np.where(self._loops, 0.3 + 0.1 * repeats, 0.15 * repeats)
+        self._bulges = bulge[:, None] * chords[:, ::-1] * (-1, 1)
+
+    def points(self, edges: Ints, offsets: Floats) -> Floats:
+        network, lengths = self._network, self._network.lengths[edges]
+        share = (offsets / np.where(lengths > 0, lengths, 1))[:, None]
+        along = (1 - share) * self.xy[network.tails[edges]] + share * self.xy[network.heads[edges]]
+        bulges, loops, angle = self._bulges[edges], self._loops[edges, None], np.pi * share
+        circle = bulges * np.sin(angle) ** 2 + bulges[:, ::-1] * np.sin(2 * angle) / 2
+        return along + np.where(loops, circle, bulges * np.sin(angle))
+
+    def lines(self, edges: Ints, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+        """The two ends of each short line that traces these stretches."""
+        steps = np.where(self._bulges[edges].any(axis=1), _STEPS, 1)
+        owner = np.repeat(np.arange(len(edges)), steps)
+        step = np.arange(len(owner)) - np.searchsorted(owner, owner)
+        stride = ((ends - starts) / steps)[owner]
+        begin = starts[owner] + step * stride
+        return self.points(edges[owner], begin), self.points(edges[owner], begin + stride)

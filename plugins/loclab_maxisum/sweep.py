@@ -1,0 +1,98 @@
+"""Zabudsky's method: the feasible pieces and the maxima of every edge."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from loclab import Floats, Ints, off_clock
+from loclab.jit import kernel
+from loclab_maxisum.bounds import no_bounds, probe, sift
+from loclab_maxisum.distances import Graph, Rows, edges_a_slice, empty_rows, graph_of
+from loclab_maxisum.edges import COST, PEAK_START, VALUE, find_pieces, profile_of, tangent_bound
+from loclab_maxisum.problem import Location, NetworkMaxisum
+from loclab_maxisum.tradeoff import empty_curve, raise_curve
+
+
+class Survey(NamedTuple):
+    """What is known of each edge."""
+
+    bottlenecks: Ints
+    """How many bottleneck points it has."""
+    counts: Ints
+    """How many feasible pieces it has."""
+    pieces: Floats
+    """`[edge, piece, column]`."""
+
+
+class Sweep:
+    """A pass over the edges, in slices. With `prune` it looks for the global optimum alone."""
+
+    def __init__(self, problem: NetworkMaxisum, prune: bool = False) -> None:
+        self.problem = problem
+        self.graph = graph_of(problem)
+        self.waiting, window = _edge_order(self.graph)
+        self.rows = empty_rows(self.graph, window)
+        size = len(self.waiting)
+        self.survey = Survey(
+            np.zeros(size, np.int64), np.zeros(size, np.int64), np.empty((size, 2, COST + 1))
+        )
+        self.curve = empty_curve()
+        self.value = -math.inf
+        self.best: Location | None = None
+        self._prune = prune
+
+    def advance(self) -> None:
+        """Examine the next slice of edges."""
+        edges, self.waiting = np.split(self.waiting, [edges_a_slice(self.graph)])
+        self.curve, self.value, edge, offset = _examine(
+            self.graph, self.rows, edges, self._prune, self.survey, self.curve, self.value
+        )
+        if edge >= 0:
+            self.best = Location(edge, offset)
+
+    def bound(self) -> float:
+        """No feasible point is better than this, on the edges examined or on those that wait."""
+        if not len(self.waiting):
+            return self.value
+        bounds = no_bounds(self.graph)
+        probe(self.graph, self.rows, bounds, int(self.graph.tails[self.waiting[0]]))
+        return max(self.value, sift(self.graph, bounds, self.waiting, self.value)[1])
+
+    def median(self) -> tuple[int, float]:
+        """The cheapest vertex and its cost, once no edge waits. No other point costs less."""
+        vertex = int(self.rows.costs.argmin())
+        return vertex, float(self.rows.costs[vertex])
+
+
+def _edge_order(graph: Graph) -> tuple[Ints, int]:
+    """The edges as a narrow wave over the network, and how many rows the wave needs at once."""
+    with off_clock():
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    size = len(graph.demand)
+    arcs = csr_array((graph.arc_lengths, graph.arc_heads, graph.first), shape=(size, size))
+    ranks = np.argsort(reverse_cuthill_mckee(arcs, symmetric_mode=True)[::-1])
+    earlier, later = np.sort([ranks[graph.tails], ranks[graph.heads]], axis=0)
+    return np.lexsort((earlier, later)), int((later - earlier).max()) + 2
+
+
+@kernel
+def _examine(
+    graph: Graph, rows: Rows, edges: Ints, prune: bool, survey: Survey, curve: Floats, best: float
+) -> tuple[Floats, float, int, float]:
+    """Returns the curve and the best value, with its edge and offset if it is new, else edge -1."""
+    best_edge, best_offset = -1, 0.0
+    for edge in edges:
+        if prune and tangent_bound(graph, rows, edge) <= best:
+            continue
+        profile, pieces = profile_of(graph, rows, edge), survey.pieces[edge]
+        survey.bottlenecks[edge] = len(profile.offsets) - 2
+        survey.counts[edge] = find_pieces(graph, profile, pieces)
+        for piece in range(survey.counts[edge]):
+            if pieces[piece, VALUE] > best:
+                best, best_edge, best_offset = pieces[piece, VALUE], edge, pieces[piece, PEAK_START]
+        if not prune:
+            curve = raise_curve(graph, curve, profile, edge)
+    return curve, best, best_edge, best_offset

@@ -1,0 +1,131 @@
+"""The best value as a function of the budget: the upper envelope of what each edge offers.
+
+A curve is an array with a row for each linear stretch, which lasts until the next row's budget.
+It never falls, may jump, and ends flat. Along a stretch the facility slides on one edge.
+"""
+
+import math
+
+import numpy as np
+
+from loclab import Floats
+from loclab.jit import kernel
+from loclab_maxisum.distances import Graph
+from loclab_maxisum.edges import Profile
+
+BUDGET, VALUE, SLOPE, EDGE, OFFSET, PACE = range(6)
+"""The columns of a curve. `SLOPE` and `PACE` are the value and the offset gained a unit of budget."""
+_COLUMNS = PACE + 1
+
+
+def empty_curve() -> Floats:
+    return np.empty((0, _COLUMNS))
+
+
+@kernel
+def raise_curve(graph: Graph, curve: Floats, profile: Profile, edge: int) -> Floats:
+    """The curve once this edge is open to the facility too."""
+    top = -math.inf
+    for value in profile.values:
+        top = max(top, value)
+    rounding = graph.resolution * graph.total_repulsion
+    for knot, step in ((0, 1), (len(profile.offsets) - 1, -1)):
+        if top > value_at(curve, profile.costs[knot]) + rounding:
+            curve = _envelope(curve, _climb(profile, edge, knot, step), rounding)
+    return curve
+
+
+@kernel
+def value_at(curve: Floats, budget: float) -> float:
+    low, high = -1, len(curve)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if curve[middle, BUDGET] <= budget else (low, middle)
+    return _extended(curve, low, budget)
+
+
+@kernel
+def _extended(curve: Floats, row: int, budget: float) -> float:
+    """The value of one stretch's line. Before the first stretch nothing is feasible."""
+    if row < 0:
+        return -math.inf
+    if curve[row, SLOPE] == 0:
+        return curve[row, VALUE]
+    return curve[row, VALUE] + curve[row, SLOPE] * (budget - curve[row, BUDGET])
+
+
+@kernel
+def _climb(profile: Profile, edge: int, knot: int, step: int) -> Floats:
+    """The curve of a walk from one end, for as long as value rises and cost does not fall.
+
+    Every other point of the edge is beaten or matched on both counts by an end of such a walk.
+    """
+    curve, size = np.empty((len(profile.offsets), _COLUMNS)), 0
+    while True:
+        stretch, ahead = curve[size], min(knot, knot + step)
+        stretch[BUDGET], stretch[VALUE] = profile.costs[knot], profile.values[knot]
+        stretch[EDGE], stretch[OFFSET] = edge, profile.offsets[knot]
+        stretch[SLOPE] = stretch[PACE] = 0.0
+        if not 0 <= ahead < len(profile.value_slopes):
+            break
+        rise, expense = step * profile.value_slopes[ahead], step * profile.cost_slopes[ahead]
+        if rise <= 0 or expense < 0:
+            break
+        if expense > 0 and profile.costs[knot + step] > profile.costs[knot]:
+            stretch[SLOPE], stretch[PACE] = rise / expense, step / expense
+            size += 1
+        knot += step
+    return curve[: size + 1]
+
+
+@kernel
+def _envelope(old: Floats, new: Floats, rounding: float) -> Floats:
+    """The higher of two curves at every budget. The old one keeps what it loses by rounding."""
+    merged, size = np.empty((2 * (len(old) + len(new)), _COLUMNS)), 0
+    old_row = new_row = -1
+    end = min(_next_budget(old, old_row), _next_budget(new, new_row))
+    while end < math.inf:
+        start = end
+        while _next_budget(old, old_row) <= start:
+            old_row += 1
+        while _next_budget(new, new_row) <= start:
+            new_row += 1
+        end = min(_next_budget(old, old_row), _next_budget(new, new_row))
+        lead = _extended(new, new_row, start) - _extended(old, old_row, start)
+        last_lead = _extended(new, new_row, end) - _extended(old, old_row, end)
+        if max(lead, last_lead) <= rounding:
+            size = _append(merged, size, old[old_row], start)
+        elif min(lead, last_lead) >= -rounding:
+            size = _append(merged, size, new[new_row], start)
+        else:
+            crossing = start + (end - start) * lead / (lead - last_lead)
+            size = _append(merged, size, new[new_row] if lead > 0 else old[old_row], start)
+            size = _append(merged, size, old[old_row] if lead > 0 else new[new_row], crossing)
+    return merged[:size]
+
+
+@kernel
+def _next_budget(curve: Floats, row: int) -> float:
+    return curve[row + 1, BUDGET] if row + 1 < len(curve) else math.inf
+
+
+@kernel
+def _append(curve: Floats, size: int, stretch: Floats, budget: float) -> int:
+    """Go on from `budget` along a stretch, unless that is the one which the curve is on."""
+    spent = budget - stretch[BUDGET]
+    if size and spent > 0 and _continues(curve[size - 1], stretch):
+        return size
+    for column in range(_COLUMNS):
+        curve[size, column] = stretch[column]
+    curve[size, BUDGET] = budget
+    curve[size, VALUE] += spent * stretch[SLOPE]
+    curve[size, OFFSET] += spent * stretch[PACE]
+    return size + 1
+
+
+@kernel
+def _continues(last: Floats, stretch: Floats) -> bool:
+    """Whether `last` was cut from `stretch`, in which case this arithmetic repeats exactly."""
+    offset = stretch[OFFSET] + (last[BUDGET] - stretch[BUDGET]) * stretch[PACE]
+    same_line = last[SLOPE] == stretch[SLOPE] and last[PACE] == stretch[PACE]
+    return same_line and last[EDGE] == stretch[EDGE] and last[OFFSET] == offset
