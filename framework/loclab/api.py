@@ -20,10 +20,11 @@ from loclab.core.stop import Stop
 from loclab.data.dataset import CostTable, Dataset
 from loclab.data.geography import Projection
 from loclab.data.layout import embed, network_layout
+from loclab.data.memory import require_memory
 from loclab.data.native import native_dataset
 from loclab.data.network import Network
 from loclab.data.points import Points
-from loclab.data.reader import DataSettings, Reader
+from loclab.data.reader import Companion, DataSettings, Reader
 from loclab.data.source import Source
 from loclab.hooks import hookimpl
 from loclab.loading import generate, load
@@ -34,6 +35,7 @@ __all__ = [
     "BestResponse",
     "Bools",
     "Branching",
+    "Companion",
     "CostTable",
     "DataSettings",
     "Dataset",
@@ -85,6 +87,7 @@ __all__ = [
     "off_clock",
     "param",
     "register",
+    "require_memory",
     "solve",
     "unknown",
 ]

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,11 @@ import numpy as np
 from loclab.core.errors import InputError
 from loclab.core.params import build, parameters
 from loclab.core.problem import Problem
+from loclab.data.adjusting import adjust
+from loclab.data.companions import join, known_ids
 from loclab.data.dataset import Dataset
 from loclab.data.native import native_dataset
-from loclab.data.reader import DataSettings
+from loclab.data.reader import POINT_ROLES, SITE_ROLES, ZONE_ROLES, Companion, DataSettings, Reader
 from loclab.data.source import Source
 from loclab.registry import registry
 
@@ -30,10 +32,11 @@ def load(
     `load("towns.csv", "centroid", p=5, r=5)`. A native file names its own problem and settings,
     which the arguments override. `data` holds the `data.*` settings of the command line.
     """
+    reading = build(DataSettings, data or {}, "data")
     if isinstance(instance, Mapping):
-        dataset = native_dataset(instance, "instance")
+        dataset = _completed(native_dataset(instance, "instance"), reading)
     else:
-        dataset = read(Path(instance), build(DataSettings, data or {}, "data"))
+        dataset = read(Path(instance), reading)
     return build_problem(dataset, problem, settings)
 
 
@@ -44,15 +47,68 @@ def generate(generator: str, seed: int = 0, **settings: Any) -> dict[str, Any]:
 
 
 def read(path: Path, settings: DataSettings) -> Dataset:
-    """Read a file with the reader that is asked for, or the first that recognises it."""
-    source = Source(path)
-    if settings.format:
-        return registry().find("reader", settings.format)().read(source, settings)
-    for entry in registry().entries["reader"]:
-        if (reader := entry.component()).recognises(source):
-            return reader.read(source, settings)
+    """Read a file, and the companion files that the settings name."""
+    own = dataclasses.replace(settings, columns=_columns_for(None, settings))
+    return _completed(_read_one(path, own, None), settings)
+
+
+def _completed(dataset: Dataset, settings: DataSettings) -> Dataset:
+    hints = {role: header for role, header in settings.columns.items() if role in POINT_ROLES}
+    for setting, path in settings.files().items():
+        columns = _columns_for(setting, settings)
+        own = dataclasses.replace(settings, format=None, sheet=None, table=None, columns=columns)
+        use = Companion(setting, known_ids(dataset, setting), hints)
+        join(dataset, setting, _read_one(path, own, use))
+    adjust(dataset, settings)
+    dataset.mentions = {}
+    return dataset
+
+
+def _columns_for(companion: str | None, settings: DataSettings) -> dict[str, str]:
+    """The part of `data.columns` that is meant for one companion file, or for the main file."""
+    files = settings.files()
+    points = next((name for name in ("clients", "vertices") if name in files), None)
+    owners: dict[str, Collection[str | None]] = {
+        **dict.fromkeys(POINT_ROLES, (points,)),
+        **dict.fromkeys(SITE_ROLES, files.keys() & {"sites"}),
+        **dict.fromkeys(ZONE_ROLES, files.keys() & {"zones", "allowed"}),
+    }
+    return {
+        role.removeprefix("site_") if companion else role: header
+        for role, header in settings.columns.items()
+        if companion in (owners.get(role) or (None,))
+    }
+
+
+def _read_one(path: Path, settings: DataSettings, use: Companion | None) -> Dataset:
+    source = Source(path, settings.encoding)
+    reader = registry().find("reader", settings.format)() if settings.format else _reader_of(source)
+    if settings.columns and not reader.has_columns:
+        raise source.error(f"the {reader.name} format has no columns to name in data.columns")
+    dataset: Dataset = (
+        reader.read_companion(source, settings, use) if use else reader.read(source, settings)
+    )
+    dataset.source = dataset.source or str(path)
+    dataset.notes[:0] = source.notes
+    return dataset
+
+
+def _reader_of(source: Source) -> Reader:
+    """The first reader that recognises the file. A binary file fails those that look for text."""
+    if not source.content.strip():
+        raise source.error("the file is empty")
+    readers: list[Reader] = [entry.component() for entry in registry().entries["reader"]]
+    failure = None
+    for reader in sorted(readers, key=lambda each: each.last_resort):
+        try:
+            if reader.recognises(source):
+                return reader
+        except InputError as error:
+            failure = failure or error
     formats = ", ".join(registry().names("reader"))
-    raise source.error(f"the format is not recognised; set data.format to one of {formats}")
+    raise failure or source.error(
+        f"the format is not recognised; set data.format to one of {formats}"
+    )
 
 
 def problem_class(dataset: Dataset, name: str | None) -> type[Problem[Any]]:

@@ -1,16 +1,19 @@
 """Networks as edge arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from loclab.core.arrays import Floats, Ints
+from loclab.core.arrays import Bools, Floats, Ints
 from loclab.core.errors import InputError, listing
 from loclab.core.fields import Field
+from loclab.data.memory import require_memory
 from loclab.data.points import Points
 
 VERTEX_COLUMNS = ("weight", "demand", "repulsion")
+
+_BLOCK = 1 << 22
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,8 @@ class Network:
     heads: Ints
     lengths: Floats
     directed: bool = False
+    terminals: Bools | None = None
+    """The vertices at which a path may start or end, but through which it may not pass."""
 
     @classmethod
     def from_networkx(cls, graph: Any, length: str = "length") -> "Network":
@@ -71,21 +76,100 @@ class Network:
 
     def distances(self, origins: Ints | None = None) -> Floats:
         """Shortest paths, a row for each origin (all by default); infinite if unreachable."""
+        every = np.arange(len(self.vertices))
+        return self.between(every if origins is None else np.asarray(origins), every)
+
+    def between(self, origins: Ints, destinations: Ints) -> Floats:
+        """Shortest paths, found from whichever side has fewer vertices."""
+        require_memory(len(origins), len(destinations))
+        paths = np.empty((len(origins), len(destinations)))
+        if len(destinations) < len(origins):
+            self.reversed()._fill(paths.T, destinations, origins)
+        else:
+            self._fill(paths, origins, destinations)
+        return paths
+
+    def _fill(self, paths: Floats, origins: Ints, destinations: Ints) -> None:
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(self.adjacency(), indices=origins)
+        network, exits = self._with_terminals_split()
+        graph, rows = network.adjacency(), max(1, _BLOCK // len(network.vertices))
+        for start in range(0, len(origins), rows):
+            block = origins[start : start + rows]
+            found = dijkstra(graph, indices=exits[block])
+            found[np.arange(len(block)), block] = 0
+            paths[start : start + rows] = found[:, destinations]
+
+    def _with_terminals_split(self) -> tuple["Network", Ints]:
+        """Arcs leave a terminal from a copy that none enters. Gives where each vertex is left."""
+        size = len(self.vertices)
+        exits = np.arange(size)
+        if self.terminals is None:
+            return self, exits
+        arcs = self.with_reverse_arcs(np.full(len(self.tails), not self.directed))
+        exits[self.terminals] = size + np.arange(self.terminals.sum())
+        vertices = Points.numbered(size + int(self.terminals.sum()))
+        return Network(vertices, exits[arcs.tails], arcs.heads, arcs.lengths, True), exits
+
+    def reversed(self) -> "Network":
+        return replace(self, tails=self.heads, heads=self.tails)
+
+    def with_reverse_arcs(self, two_way: Bools) -> "Network":
+        """A directed network in which the marked edges also run backwards."""
+        return replace(
+            self,
+            tails=np.r_[self.tails, self.heads[two_way]],
+            heads=np.r_[self.heads, self.tails[two_way]],
+            lengths=np.r_[self.lengths, self.lengths[two_way]],
+            directed=True,
+        )
+
+    def two_way(self) -> tuple["Network", int]:
+        """The undirected network, and the number of its edges that were one-way.
+
+        Arcs between the same ends become one edge if they are equally long, but for rounding.
+        """
+        if not self.directed or not len(self.tails):
+            return replace(self, directed=False), 0
+        low, high = np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads)
+        order = np.lexsort((self.lengths, high, low))
+        lengths, tails, heads = self.lengths[order], self.tails[order], self.heads[order]
+        same_ends = (np.diff(low[order]) == 0) & (np.diff(high[order]) == 0)
+        repeats = same_ends & np.isclose(lengths[1:], lengths[:-1], rtol=1e-9, atol=0)
+        firsts = np.flatnonzero(np.r_[True, ~repeats])
+        up, down = (np.logical_or.reduceat(way, firsts) for way in (tails <= heads, tails >= heads))
+        kept = np.sort(np.minimum.reduceat(order, firsts))
+        edges = {name: getattr(self, name)[kept] for name in ("tails", "heads", "lengths")}
+        return replace(self, directed=False, **edges), int((up != down).sum())
+
+    def renumbered(self, vertices: Points, moved: Ints) -> "Network":
+        """The network on other vertices: old vertex i is at `moved[i]`, or gone if that is -1."""
+        tails, heads = moved[self.tails], moved[self.heads]
+        kept = (tails >= 0) & (heads >= 0)
+        terminals = None
+        if self.terminals is not None:
+            terminals = np.isin(np.arange(len(vertices)), moved[self.terminals])
+        lengths = self.lengths[kept]
+        return Network(vertices, tails[kept], heads[kept], lengths, self.directed, terminals)
+
+    def components(self, strong: bool = False) -> Ints:
+        """A label for each vertex's connected, or strongly connected, component."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self.adjacency(), connection="strong" if strong else "weak")[1]
 
     def require_connected(self) -> None:
         """Refuse a network in several pieces, naming them."""
-        from scipy.sparse.csgraph import connected_components
-
-        count, labels = connected_components(self.adjacency(), directed=False)
-        if count > 1:
+        labels = self.components()
+        if (count := labels.max(initial=0) + 1) > 1:
             ids = np.array(self.vertices.ids)
             largest = np.argsort(-np.bincount(labels), kind="stable")[:5]
             pieces = ", ".join(f"{{{listing(ids[labels == label], 4)}}}" for label in largest)
-            more = ", ..." * (count > len(largest))
-            raise InputError(f"the network has {count} components: {pieces}{more}")
+            more = ", ..." * int(count > len(largest))
+            raise InputError(
+                f"the network has {count} components: {pieces}{more}; "
+                "data.component=largest keeps the largest"
+            )
 
 
 def _plain(value: Any) -> Any:

@@ -35,10 +35,10 @@ class DataSettings(Params):
     columns: dict[str, str] = param({}, "the header for a role, as in data.columns.weight=pop")
     coordinates: Literal["plane", "geographic"] | None = param(None, "what x and y are")
 
-    clients: File = param(None, "a file of clients, for a network or a table of costs")
-    sites: File = param(None, "a file of candidate sites")
     vertices: File = param(None, "a file of the network's vertices, with coordinates or weights")
+    clients: File = param(None, "a file of clients, for a network or a table of costs")
     trips: File = param(None, "a TNTP trip table; a zone's demand is the trips that start in it")
+    sites: File = param(None, "a file of candidate sites")
     zones: File = param(None, "a file of forbidden zones")
     allowed: File = param(None, "a file of allowed zones")
 
@@ -86,6 +86,8 @@ class Reader(ABC):
     name: ClassVar[str]
     has_columns: ClassVar[bool] = False
     """Whether it heeds `data.columns`, which is otherwise refused."""
+    last_resort: ClassVar[bool] = False
+    """Whether it recognises so much that every other reader must be asked first."""
 
     @abstractmethod
     def recognises(self, source: Source) -> bool:

@@ -24,7 +24,7 @@ class Source:
 
     path: Path
     encoding: str | None = None
-    """The encoding of a file that has no byte-order mark. By default it is recognised."""
+    """The encoding of a file that is not Unicode. By default it is recognised."""
     notes: list[str] = field(default_factory=list, compare=False)
     """What was assumed in reading it."""
 
@@ -96,14 +96,18 @@ class Source:
 
     def _decoded(self) -> str:
         content = self.content
-        if known := decoding.marked_encoding(content) or self.encoding:
-            return self._decode(known)
+        if marked := decoding.marked_encoding(content):
+            return self._decode(marked)
         try:
-            return content.decode()
+            return (
+                self._decode(self.encoding)
+                if self.encoding and content.isascii()
+                else content.decode()
+            )
         except UnicodeDecodeError as error:
             place = _place(content[: error.start].decode())
-        if declared := decoding.declared_encoding(content):
-            return self._decode(declared)
+        if named := self.encoding or decoding.declared_encoding(content):
+            return self._decode(named)
         if b"\0" in content:
             raise self.error("this is not a text file")
         if decoding.is_damaged_utf8(content):

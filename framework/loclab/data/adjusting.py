@@ -1,0 +1,79 @@
+"""The `data.*` settings that apply alike to every format."""
+
+import dataclasses
+
+import numpy as np
+
+from loclab.core.errors import InputError, listing
+from loclab.data.dataset import Dataset
+from loclab.data.geography import on_the_globe
+from loclab.data.network import Network
+from loclab.data.points import Points
+from loclab.data.reader import DataSettings
+
+
+def adjust(data: Dataset, settings: DataSettings) -> None:
+    """Say what the coordinates are, which way the edges run and which component to keep."""
+    if settings.coordinates:
+        _set_axes(data, geographic=settings.coordinates == "geographic")
+    if data.network is None:
+        if (
+            settings.directed is not None
+            or settings.travel != "to-sites"
+            or settings.component != "all"
+        ):
+            cause = "data.directed, data.travel and data.component apply to networks alone"
+            raise InputError(f"{data.source}: {cause}")
+        return
+    network = data.network
+    if settings.directed is False:
+        network = network.two_way()[0]
+    elif settings.directed:
+        network = dataclasses.replace(network, directed=True)
+    if settings.travel == "from-sites":
+        network = network.reversed()
+    if settings.component != "all":
+        network = _largest_part(data, network, strong=settings.component == "strong")
+    data.network = network
+
+
+def _set_axes(data: Dataset, geographic: bool) -> None:
+    def marked(points: Points) -> Points:
+        if points.xy is None:
+            return points
+        if geographic and not on_the_globe(points.xy):
+            raise InputError(f"{data.source}: the coordinates are too large to be degrees")
+        return dataclasses.replace(points, geographic=geographic)
+
+    data.clients = data.clients and marked(data.clients)
+    data.sites = data.sites and marked(data.sites)
+    if data.network:
+        data.network = dataclasses.replace(data.network, vertices=marked(data.network.vertices))
+
+
+def _largest_part(data: Dataset, network: Network, strong: bool) -> Network:
+    labels = network.components(strong)
+    inside = labels == np.bincount(labels).argmax()
+    if inside.all():
+        return network
+    lost = dict.fromkeys(network.vertices.take(np.flatnonzero(~inside)).ids)
+    data.notes.append(
+        f"Left out, as outside the largest component: {len(lost):,} of {len(inside):,} vertices "
+        f"({listing(lost, 5)})."
+    )
+
+    def remaining(points: Points, kind: str) -> Points:
+        """Points that can be snapped stay; those known by a vertex's id go with it."""
+        if points.xy is not None and network.vertices.xy is not None:
+            return points
+        kept = [index for index, name in enumerate(points.ids) if name not in lost]
+        if not kept:
+            raise InputError(f"{data.source}: none of the {kind} is in the largest component")
+        if len(kept) < len(points):
+            data.notes.append(f"{len(points) - len(kept):,} {kind} are left out with them.")
+        return points.take(np.array(kept))
+
+    data.clients = data.clients and remaining(data.clients, "clients")
+    data.sites = data.sites and remaining(data.sites, "sites")
+    moved = np.where(inside, np.cumsum(inside) - 1, -1)
+    return network.renumbered(network.vertices.take(np.flatnonzero(inside)), moved)

@@ -1,0 +1,118 @@
+"""Joining a second file to the main one."""
+
+import dataclasses
+
+import numpy as np
+
+from loclab.core.arrays import Ints
+from loclab.core.errors import InputError, listing, unknown
+from loclab.data.dataset import Dataset
+from loclab.data.points import Points
+
+
+def known_ids(data: Dataset, setting: str) -> frozenset[str]:
+    """The ids that the file named by this setting may refer to."""
+    if data.network:
+        return frozenset(data.network.vertices.ids)
+    points = (setting == "sites" and data.sites) or data.clients
+    return frozenset(points.ids if points else ())
+
+
+def join(data: Dataset, setting: str, part: Dataset) -> None:
+    """Add to `data` what was read from the file that `data.<setting>` names."""
+    data.notes += part.notes
+    if setting in ("zones", "allowed"):
+        _join_zones(data, setting, part)
+    elif part.clients is None or part.network:
+        raise InputError(f"{part.source}: data.{setting} expects a list of points")
+    elif setting == "vertices":
+        _join_vertices(data, part, part.clients)
+    elif setting == "sites":
+        _join_sites(data, part, part.clients)
+    else:
+        _join_clients(data, part, part.clients)
+
+
+def _join_zones(data: Dataset, setting: str, part: Dataset) -> None:
+    zones = part.forbidden if part.forbidden is not None else part.allowed
+    if zones is None:
+        raise InputError(f"{part.source}: data.{setting} expects rectangles or polygons")
+    name = "forbidden" if setting == "zones" else "allowed"
+    earlier = getattr(data, name)
+    setattr(data, name, zones if earlier is None else np.vstack([earlier, zones]))
+    if data.clients and (xy := data.clients.xy) is not None:
+        reach = np.ptp(xy, axis=0).max()
+        near = (zones[:, :2] <= xy.max(0) + reach) & (zones[:, 2:] >= xy.min(0) - reach)
+        if not near.all(axis=1).any():
+            data.notes.append("Warning: no zone is near the points. Are the coordinates alike?")
+
+
+def _join_vertices(data: Dataset, part: Dataset, listed: Points) -> None:
+    if data.network is None:
+        raise InputError(f"{data.source}: data.vertices needs a network, and this file has none")
+    old = data.network.vertices
+    moved = _positions(old, data, listed, f"vertex of {part.source}")
+    if len(listed) == len(old):
+        listed = _overlay(listed, old.take(np.argsort(moved)))
+    data.network = data.network.renumbered(listed, moved)
+
+
+def _join_clients(data: Dataset, part: Dataset, clients: Points) -> None:
+    if data.costs is not None:
+        old, data.sites, costs = data.cost_table()
+        rows = _matched(data, part, clients, old, "client")
+        data.clients, data.costs = _overlay(clients, old.take(rows)), costs[rows]
+        if data.sites is old:
+            data.sites = data.clients if len(rows) == len(old) else old
+            data.costs = data.costs[:, rows] if len(rows) == len(old) else data.costs
+    elif data.network and data.clients is None:
+        data.clients = _placed(clients, part, data.network.vertices, data.source)
+    else:
+        raise InputError(f"{part.source}: the clients are already given; did you mean data.sites?")
+
+
+def _join_sites(data: Dataset, part: Dataset, sites: Points) -> None:
+    if data.costs is not None:
+        data.clients, old, costs = data.cost_table()
+        columns = _matched(data, part, sites, old, "site")
+        data.sites, data.costs = _overlay(sites, old.take(columns)), costs[:, columns]
+    elif places := data.network.vertices if data.network else data.sites or data.clients:
+        data.sites = _placed(sites, part, places, data.source)
+    else:
+        raise InputError(f"{data.source}: data.sites needs clients, and this file lists none")
+
+
+def _placed(points: Points, part: Dataset, places: Points, source: str) -> Points:
+    """The points, which must name some of the places unless both have coordinates."""
+    if points.xy is not None and places.xy is not None:
+        return points
+    named = places.take(_positions(points, part, places, f"id of {source}"))
+    return _overlay(points, dataclasses.replace(named, columns={}))
+
+
+def _matched(data: Dataset, part: Dataset, listed: Points, old: Points, kind: str) -> Ints:
+    """Where each listed point is among the rows, or the columns, of the costs."""
+    unnamed = not data.mentions and len(listed) == len(old)
+    if unnamed and old.index.keys().isdisjoint(listed.ids):
+        data.notes.append(f"The costs are taken to list the {kind}s in the order of their file.")
+        return np.arange(len(old))
+    positions = _positions(listed, part, old, f"{kind} of {data.source}")
+    if absent := [name for name in old.ids if name not in listed.index]:
+        data.notes.append(f"Left out, as the file of {kind}s lacks them: {listing(absent, 5)}.")
+    return positions
+
+
+def _positions(points: Points, origin: Dataset, among: Points, kind: str) -> Ints:
+    for name in points.ids:
+        if name not in among.index:
+            line, column = origin.mentions.get(name, (0, ""))
+            place = f", line {line}, column {column}" if line else ""
+            advice = str(unknown("id", name, among.ids)).removeprefix(f"unknown id '{name}'")
+            raise InputError(f"{origin.source}{place}: '{name}' is no {kind}{advice}")
+    return np.array([among.index[name] for name in points.ids], dtype=np.int64)
+
+
+def _overlay(points: Points, beneath: Points) -> Points:
+    """The points, with whatever they lack taken from the same points as known before."""
+    located = points if points.xy is not None else beneath
+    return Points(points.ids, located.xy, {**beneath.columns, **points.columns}, located.geographic)

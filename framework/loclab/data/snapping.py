@@ -1,0 +1,54 @@
+"""Putting clients and sites on the vertices of a network."""
+
+import numpy as np
+
+from loclab.core.arrays import Floats, Ints
+from loclab.core.errors import InputError, listing, unknown
+from loclab.data.geography import in_space, separations
+from loclab.data.network import Network
+from loclab.data.points import Points
+
+_LONG = 3
+"""A snap is long if it exceeds the median edge this many times."""
+
+
+def attach(points: Points, network: Network, kind: str, notes: list[str]) -> Ints:
+    """The vertex of each point: the nearest where both have coordinates, else that of its id."""
+    vertices = network.vertices
+    named = np.array([vertices.index.get(name, -1) for name in points.ids], dtype=np.int64)
+    if points.xy is None or vertices.xy is None:
+        if named.min() < 0:
+            raise InputError(
+                f"{kind}: {unknown('vertex', points.ids[named.argmin()], vertices.ids)}"
+            )
+        return named
+    if named.min() >= 0 and np.array_equal(points.xy, vertices.xy[named]):
+        return named
+    points.require_same_axes(vertices, kind, "vertices")
+    nearest = _nearest(points.xy, vertices.xy, points.geographic)
+    moves = separations(points.xy, vertices.xy[nearest], points.geographic)
+    spans = vertices.apart(network.tails, network.heads)
+    notes += _remarks(points, kind, moves, _LONG * float(np.median(spans)) if len(spans) else 0)
+    return nearest
+
+
+def _nearest(xy: Floats, targets: Floats, geographic: bool) -> Ints:
+    from scipy.spatial import KDTree
+
+    if geographic:
+        xy, targets = in_space(xy), in_space(targets)
+    return KDTree(targets).query(xy)[1].astype(np.int64)
+
+
+def _remarks(points: Points, kind: str, moves: Floats, limit: float) -> list[str]:
+    def length(value: float) -> str:
+        return f"{value:,.0f} m" if points.geographic else f"{value:.4g}"
+
+    remarks = [
+        f"The {kind} are snapped to their nearest vertices, at most {length(moves.max())} away; "
+        "that distance is not counted."
+    ]
+    if far := [index for index in np.argsort(-moves) if moves[index] > limit]:
+        named = listing((f"{points.ids[index]} ({length(moves[index])})" for index in far), 5)
+        remarks.append(f"Warning: {kind} over {length(limit)} from any vertex: {named}.")
+    return remarks
