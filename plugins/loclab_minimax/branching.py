@@ -1,0 +1,108 @@
+"""The default exact method: a search over values, each decided with arc consistency."""
+
+import math
+from collections.abc import Generator, Iterator, Sequence
+
+import numpy as np
+
+from loclab import Branching, Node
+from loclab_minimax.construct import place_greedily
+from loclab_minimax.domains import Arcs, Domains
+from loclab_minimax.links import Partners, dearest_link, fixed_cost_blocks, radii
+from loclab_minimax.problem import NetworkMinimax
+from loclab_minimax.search import FAILURES, FOUND, PAUSED, Search, advance
+from loclab_minimax.separation import why_infeasible
+
+_SLICE_WORK = 2_000_000
+_PATIENCE = 200
+"""The failures after which a value counts as too hard to be worth deciding on the way."""
+_NARROW = 0.01
+
+
+class Threshold(Branching[NetworkMinimax]):
+    """Ask whether a placement costs less than some value: yes lowers the best, no lifts the bound.
+
+    The one open node holds the placements from `floor` up. Its state is the search, a generator
+    that pauses after each slice of work.
+    """
+
+    name = "threshold"
+    fits = NetworkMinimax
+
+    def prepare(self) -> None:
+        self.links = self.problem.links
+        self.floor = 0.0
+        self.found = math.inf
+
+    @property
+    def ceiling(self) -> float:
+        """The least value met. It can lie a rounding error below the run's best."""
+        return min(self.found, self.run.best_value)
+
+    def root(self) -> Node:
+        return Node(self.floor, self._search())
+
+    def expand(self, node: Node) -> Sequence[Node]:
+        next(node.state)
+        return [Node(self.floor, node.state)]
+
+    def why_infeasible(self) -> str:
+        return why_infeasible(self.problem)
+
+    def _search(self) -> Iterator[None]:
+        """It is dropped once `floor` meets the best value, or is infinite."""
+        yield from self._first_bounds()
+        self.partners = Partners.of(self.links)
+        self.arcs = Arcs.of(self.partners, self.links.distances)
+        self.blame = np.ones(len(self.arcs.other))
+        yield from self._decide(self.floor * (1 + 1e-10) + 1e-300, _PATIENCE)
+        if self.run.best is None:
+            yield from self._decide(math.inf)
+
+        # Halve the gap from both sides while answers come easily, then go down step by step.
+        hard = math.inf
+        while middle := _between(self.floor, min(hard, self.ceiling)):
+            if not (yield from self._decide(middle, _PATIENCE)):
+                hard = middle
+        while middle := _between(hard, self.ceiling):
+            if not (yield from self._decide(middle, _PATIENCE)):
+                hard = middle
+        while True:
+            yield from self._decide(self.ceiling)
+
+    def _first_bounds(self) -> Iterator[None]:
+        blocks = []
+        for block in fixed_cost_blocks(self.links):
+            if blocks:
+                yield
+            blocks.append(block)
+        self.costs = np.concatenate(blocks)
+        least = self.costs.min(axis=1)
+        self.floor = float(least.max())
+        self.greedy = np.empty(len(least), dtype=np.int64)
+        self.run.report(self.greedy, place_greedily(self.links, self.costs, least, self.greedy))
+        yield
+
+    def _decide(self, value: float, patience: float = math.inf) -> Generator[None, None, bool]:
+        """Look for a placement below `value`. Returns False if patience ran out first."""
+        value = math.ceil(value) if self.problem.integral and value < math.inf else value
+        self.arcs.radii[:] = radii(self.partners.weights, self.partners.limits, value)
+        domains = Domains.of(self.costs < value)
+        guide = self.greedy if self.run.best is None else self.run.best
+        search = Search.of(self.arcs, self.blame, guide)
+        while (outcome := advance(search, domains, self.arcs, _SLICE_WORK)) == PAUSED:
+            yield
+            if search.counts[FAILURES] > patience:
+                return False
+        if outcome == FOUND:
+            self.found = dearest_link(self.costs, self.links.distances, self.partners, search.guide)
+            self.run.report(search.guide, self.found)
+        else:
+            self.floor = value
+        yield
+        return True
+
+
+def _between(low: float, high: float) -> float | None:
+    """The middle of an interval that is still worth halving."""
+    return (low + high) / 2 if high - low > _NARROW * high else None

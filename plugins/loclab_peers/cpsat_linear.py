@@ -1,0 +1,126 @@
+"""A linear model in CP-SAT, which knows whole numbers only."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+from scipy.sparse import csr_array, diags_array
+
+from loclab import Bools, Floats, InputError, LinearModel, LinearProgram, Run
+from loclab_peers.cpsat_search import search
+
+_LARGEST = 2.0**52
+"""Sums up to this are exact in floating point."""
+
+
+def solve(linear: LinearModel[Any], run: Run) -> None:
+    program, sense = linear.program(), run.problem.sense
+    try:
+        model, variables, steps, extents = _whole_model(program)
+    except InputError as error:
+        raise InputError(
+            f"CP-SAT cannot state the model '{linear.name}' exactly: {error}; use solver=milp"
+        ) from None
+
+    # Costs that are not fractions are rounded, and the bound gives way by the most that can do.
+    costs = sense * program.costs * steps
+    finest = _LARGEST / (np.abs(costs) @ extents or 1.0)
+    factor = min(_denominator(costs) or finest, finest)
+    rounded = np.rint(costs * factor)
+    error = np.abs(rounded - costs * factor) @ extents
+    model.minimize(cp_model.LinearExpr.weighted_sum(variables, _whole(rounded)))
+
+    response = search(model, run, lambda values: linear.decode(values * steps), **_SETTINGS)
+    if response.status == cp_model.INFEASIBLE:
+        run.prove_infeasible(linear.why_infeasible())
+    elif response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        least = (response.best_objective_bound - error) / factor
+        run.report_bound(program.scale * sense * least + program.offset)
+
+
+_SETTINGS = {"linearization_level": 2}
+"""A model written for a MILP solver leans on its LP relaxation, so all rows go into that."""
+
+
+def _whole_model(program: LinearProgram) -> tuple[Any, list[Any], Floats, Floats]:
+    """The constraints in whole numbers: the model, its variables, their steps and their extents.
+
+    A continuous variable moves in steps of one over the common denominator of the data.
+    """
+    continuous = ~program.integer
+    rows = csr_array(program.matrix, dtype=np.float64, copy=True)
+    rows.sum_duplicates()
+    rows.eliminate_zeros()
+    units = _units(rows[:, continuous])
+    rows = csr_array(diags_array(1 / units) @ rows)
+    limits = np.stack([program.row_lower, program.row_upper], axis=1) / units[:, None]
+    bounds = np.stack([program.lower, program.upper], axis=1).astype(np.float64)
+    bounds[program.integer] = (np.floor(bounds * [-1, 1]) * [-1, 1])[program.integer]
+    denominator = _denominator(np.concatenate([rows.data, limits.ravel(), bounds.ravel()]))
+    if not denominator:
+        raise InputError("its constraints hold numbers that are not simple fractions")
+
+    steps = np.where(continuous, 1 / denominator, 1.0)
+    bounds = _boxed(bounds, rows, limits, continuous) / steps[:, None]
+    rows.data *= denominator * steps[rows.indices]
+    extents = np.abs(bounds).max(axis=1)
+    if not max(extents.max(), (abs(rows) @ extents).max(initial=0)) < _LARGEST:
+        raise InputError("its numbers are too large")
+
+    model = cp_model.CpModel()
+    variables = [model.new_int_var(low, high, "") for low, high in _whole(bounds)]
+    columns, factors = rows.indices.tolist(), _whole(rows.data)
+    for row, (low, high) in enumerate(_whole(limits * denominator)):
+        entries = slice(rows.indptr[row], rows.indptr[row + 1])
+        terms = [variables[column] for column in columns[entries]]
+        total = cp_model.LinearExpr.weighted_sum(terms, factors[entries])
+        model.add_linear_constraint(total, low, high)
+    return model, variables, steps, extents
+
+
+def _units(part: Any) -> Floats:
+    """Divisors of the rows that make `part`, the continuous columns, totally unimodular.
+
+    With the integer variables fixed, every vertex then lies on the grid of the other data.
+    Beside rows of one entry, two patterns are known: disjoint sums, and differences of two.
+    """
+    counts = np.diff(part.indptr)
+    units = np.ones(len(counts))
+    units[counts > 0] = np.abs(part.data[part.indptr[:-1][counts > 0]])
+    even = np.array_equal(np.abs(part.data), np.repeat(units, counts))
+    coupled = part[counts > 1]
+    sums = np.bincount(coupled.indices).max(initial=0) <= 1
+    differences = counts.max(initial=0) <= 2 and not coupled.sum(axis=1).any()
+    if not (even and (sums or differences)):
+        raise InputError("its continuous variables may need values off any grid")
+    return units
+
+
+def _boxed(bounds: Floats, rows: Any, limits: Floats, continuous: Bools) -> Floats:
+    """Finite bounds that keep every vertex: each is a signed sum of distinct right-hand sides."""
+    if np.isinf(bounds[~continuous]).any():
+        raise InputError("it has integer variables without bounds")
+    extents, sides = (np.abs(np.nan_to_num(x, posinf=0, neginf=0)) for x in (bounds, limits))
+    integer_parts = abs(rows) @ (extents.max(axis=1) * ~continuous)
+    reach = np.ceil(integer_parts.sum() + sides.sum() + extents.sum())
+    return bounds.clip(-reach, reach)
+
+
+def _denominator(numbers: Floats) -> int:
+    """The least factor that makes the finite numbers whole, or 0 if it would be past a billion."""
+    numbers, factor = np.unique(numbers[np.isfinite(numbers)]), 1
+    while factor <= 10**9:
+        scaled = numbers * factor
+        broken = scaled[np.abs(scaled - np.rint(scaled)) > 4e-15 * np.abs(scaled)]
+        if not broken.size:
+            return factor
+        missing = Fraction(broken[np.abs(broken).argmin()]).limit_denominator(10**6).denominator
+        if missing == 1:
+            break
+        factor *= missing
+    return 0
+
+
+def _whole(numbers: Floats) -> list[Any]:
+    return np.rint(numbers.clip(-_LARGEST, _LARGEST)).astype(np.int64).tolist()
