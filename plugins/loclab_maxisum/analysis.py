@@ -6,6 +6,7 @@ import numpy as np
 
 from loclab import Bools, Floats, InputError, Ints, off_clock
 from loclab_maxisum import tradeoff
+from loclab_maxisum.distances import cheapest
 from loclab_maxisum.edges import COST, END, PEAK_END, PEAK_START, START, VALUE, profile_of
 from loclab_maxisum.problem import NetworkMaxisum
 from loclab_maxisum.sweep import Sweep
@@ -33,7 +34,7 @@ class Analysis:
 
     def median(self) -> dict[str, Any]:
         """The 1-median: the cheapest place of all, whose cost is the least budget that will do."""
-        vertex, cost = self._sweep.median()
+        vertex, cost = cheapest(self._graph, self._sweep.rows)
         return {"vertex": self._ids[vertex], "cost": cost}
 
     def edges(self) -> Table:
@@ -102,9 +103,12 @@ class Analysis:
 
     def best_value(self, budget: float) -> float | None:
         """The optimum under another budget, read from the curve; None if that is too small."""
-        rounding = self._graph.resolution * self._graph.total_demand
-        value = tradeoff.value_at(self._sweep.curve, budget + rounding)
-        return value if value > -np.inf else None
+        curve, rounding = self._sweep.curve, self._graph.resolution * self._graph.total_demand
+        reached = curve[curve[:, tradeoff.BUDGET] <= budget + rounding]
+        if not len(reached):
+            return None
+        start, value, slope = reached[-1, [tradeoff.BUDGET, tradeoff.VALUE, tradeoff.SLOPE]]
+        return float(value + slope * max(budget - start, 0) if slope else value)
 
     def bottlenecks(self, edge: int) -> Table:
         """An edge's bottleneck points: there the way to some vertex is as short by either end."""
@@ -119,12 +123,12 @@ class Analysis:
         )
 
     def _named(self, edges: Ints) -> dict[str, Any]:
-        graph = self._graph
+        network = self._sweep.problem.network
         return {
             "edge": edges,
-            "from": self._ids[graph.tails[edges]],
-            "to": self._ids[graph.heads[edges]],
-            "length": graph.lengths[edges],
+            "from": self._ids[network.tails[edges]],
+            "to": self._ids[network.heads[edges]],
+            "length": network.lengths[edges],
         }
 
     def _places(self) -> tuple[Ints, Bools]:

@@ -27,7 +27,7 @@ def no_bounds(graph: Graph) -> Bounds:
     ceiling = math.inf
     if graph.budget < math.inf and graph.demand[repelled].all():
         rates = graph.repulsion[repelled] / graph.demand[repelled]
-        ceiling = graph.budget * float(rates.max(initial=0.0))
+        ceiling = graph.limit * float(rates.max(initial=0.0))
     return Bounds(np.full(size, math.inf), np.zeros(size), ceiling)
 
 

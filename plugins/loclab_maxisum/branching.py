@@ -7,7 +7,7 @@ import numpy as np
 
 from loclab import Branching, Ints, Node
 from loclab_maxisum.bounds import no_bounds, probe, sift
-from loclab_maxisum.distances import empty_rows, graph_of
+from loclab_maxisum.distances import cheapest, empty_rows, graph_of
 from loclab_maxisum.edges import best_on_edge, tangent_bound
 from loclab_maxisum.problem import Location, NetworkMaxisum
 
@@ -42,8 +42,7 @@ class EdgeBranching(Branching[NetworkMaxisum]):
         return [self._node(edges)]
 
     def why_infeasible(self) -> str:
-        median = int(self._rows.costs.argmin())
-        return self.problem.over_budget(median, self._rows.costs[median])
+        return self.problem.over_budget(*cheapest(self._graph, self._rows))
 
     def _node(self, edges: Ints) -> Node:
         edges, bound = sift(self._graph, self._bounds, edges, self.run.best_value)
@@ -51,7 +50,7 @@ class EdgeBranching(Branching[NetworkMaxisum]):
         return Node(max(bound, 0.0), edges)
 
     def _approach_median(self) -> bool:
-        """Measure the vertex that may be cheapest. False once the 1-median is among the measured."""
+        """Measure the vertex that may be cheapest. False once the 1-median has been measured."""
         costs = self._rows.costs
         hopes = np.where(costs == math.inf, self._bounds.least_cost, math.inf)
         vertex = int(hopes.argmin())

@@ -5,8 +5,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from loclab import Floats, Ints
+from loclab import Floats, Ints, off_clock
 from loclab.jit import kernel
 from loclab_maxisum.problem import NetworkMaxisum
 
@@ -14,12 +15,20 @@ _CACHE_BYTES = 2**27
 _SLICE_WORK = 1_000_000
 _TIE = 1e-14
 
+Indices = NDArray[np.uint32]
+"""Unsigned, which spares the innermost loop its checks for negative indices."""
+
 
 class Graph(NamedTuple):
-    """The instance as kernels take it. Vertex v has the arcs from `first[v]` to `first[v + 1]`."""
+    """The instance as kernels take it. Vertex v has the arcs from `first[v]` to `first[v + 1]`.
 
-    first: Ints
-    arc_heads: Ints
+    Vertices are renumbered in a wave over the network, so that neighbours are near in memory.
+    """
+
+    originals: Ints
+    """Each vertex's position in the problem."""
+    first: Indices
+    arc_heads: Indices
     arc_lengths: Floats
     arc_edges: Ints
     tails: Ints
@@ -51,8 +60,12 @@ class Rows(NamedTuple):
 
 
 def graph_of(problem: NetworkMaxisum) -> Graph:
+    with off_clock():
+        from scipy.sparse.csgraph import reverse_cuthill_mckee
+
     network = problem.network
-    tails, heads = np.array([network.tails, network.heads], dtype=np.int64)
+    originals = reverse_cuthill_mckee(problem.adjacency, symmetric_mode=True)[::-1].astype(np.int64)
+    tails, heads = np.argsort(originals)[np.array([network.tails, network.heads])]
     lengths = np.array(network.lengths, dtype=np.float64)
     origins = np.concatenate([tails, heads])
     arcs = np.argsort(origins, kind="stable")
@@ -60,15 +73,16 @@ def graph_of(problem: NetworkMaxisum) -> Graph:
     budget = math.inf if problem.budget is None else problem.budget
     total_demand = float(problem.demand.sum())
     return Graph(
-        first=np.searchsorted(origins[arcs], np.arange(len(network.vertices) + 1)),
-        arc_heads=np.concatenate([heads, tails])[arcs],
+        originals=originals,
+        first=np.searchsorted(origins[arcs], np.arange(len(originals) + 1)).astype(np.uint32),
+        arc_heads=np.concatenate([heads, tails])[arcs].astype(np.uint32),
         arc_lengths=lengths[edges],
         arc_edges=edges,
         tails=tails,
         heads=heads,
         lengths=lengths,
-        repulsion=problem.repulsion.copy(),
-        demand=problem.demand.copy(),
+        repulsion=problem.repulsion[originals],
+        demand=problem.demand[originals],
         total_repulsion=float(problem.repulsion.sum()),
         total_demand=total_demand,
         budget=budget,
@@ -94,6 +108,12 @@ def empty_rows(graph: Graph, wanted: int | None = None) -> Rows:
 def edges_a_slice(graph: Graph) -> int:
     """How many edges a kernel may examine before it hands control back."""
     return max(1, _SLICE_WORK // len(graph.arc_heads))
+
+
+def cheapest(graph: Graph, rows: Rows) -> tuple[int, float]:
+    """The measured vertex of least cost, by its position in the problem, and that cost."""
+    vertex = rows.costs.argmin()
+    return int(graph.originals[vertex]), float(rows.costs[vertex])
 
 
 @kernel
@@ -158,8 +178,8 @@ def _reroot(graph: Graph, old: Floats, apart: float, source: int, new: Floats) -
         new[vertex] = old[vertex] + apart
     new[source] = 0.0
     settled = np.zeros(len(new), dtype=np.bool_)
-    branch = np.empty(len(new), dtype=np.int64)
-    heap = [(-old[source], source)]
+    branch = np.empty(len(new), dtype=np.uint32)
+    heap = [(-old[source], np.uint32(source))]
     while heap:
         gain, root = heapq.heappop(heap)
         if settled[root]:

@@ -20,7 +20,8 @@ def drawing(problem: NetworkMaxisum, solution: Location) -> Drawing:
     every = np.arange(len(network.lengths))
     swept = len(vertices) * len(every) <= _MOST_SWEPT
     label = "edges" if swept else "edges (too many to show pieces and local optima)"
-    layers: list[Layer] = [Segments(*plan.lines(every, 0 * every, network.lengths), label)]
+    whole = plan.lines(every, np.zeros(len(every)), network.lengths)
+    layers: list[Layer] = [Segments(*whole, label)]
 
     optima: Table = []
     if swept:

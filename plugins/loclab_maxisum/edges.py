@@ -130,7 +130,9 @@ def _binding(graph: Graph, profile: Profile, within: int, over: int) -> float:
     spare = graph.budget - costs[within]
     if spare <= graph.limit - graph.budget:
         return offsets[within]
-    return offsets[within] + spare * (offsets[over] - offsets[within]) / (costs[over] - costs[within])
+    return offsets[within] + spare * (offsets[over] - offsets[within]) / (
+        costs[over] - costs[within]
+    )
 
 
 @kernel

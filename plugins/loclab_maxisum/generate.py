@@ -1,4 +1,4 @@
-"""Random instances. The paper has no test family, so the first follows its story: towns and roads."""
+"""Random instances. The paper has no test family; the first follows its story of towns and roads."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -37,7 +37,12 @@ class _Family(Generator):
         if self.budget is not None:
             costs = network.distances(rng.permutation(self.n)[:_SAMPLED_VERTICES]) @ demand
             budget = float(np.ceil(costs.min() + self.budget * np.ptp(costs)))
-        return {"problem": "network-maxisum", "budget": budget, "vertices": vertices, "edges": edges}
+        return {
+            "problem": "network-maxisum",
+            "budget": budget,
+            "vertices": vertices,
+            "edges": edges,
+        }
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ class Roads(_Family):
         straight = np.hypot(*(xy[tails] - xy[heads]).T)
         tree = minimum_spanning_tree(coo_array((straight, (tails, heads)), (self.n, self.n)))
         needed = np.asarray(tree[tails, heads] > 0).ravel()
-        priority = np.where(needed, 0, straight * rng.uniform(1, 4, len(straight)))
+        priority = np.where(needed, 0, straight * rng.uniform(0.1, 1, len(straight)) ** 2)
         built = np.sort(np.argsort(priority)[: round(self.n * self.degree / 2)])
         lengths = (straight[built] * rng.uniform(1, 1.3, len(built))).round(2)
         network = Network(Points.numbered(self.n, xy), tails[built], heads[built], lengths)
@@ -66,7 +71,7 @@ class Roads(_Family):
 
 @dataclass(frozen=True)
 class Tangle(_Family):
-    """A ring with random chords. Every place is about as good as another, so bounds prune little."""
+    """A ring with random chords. One place is about as good as another, so bounds prune little."""
 
     name = "network-maxisum-hard"
 

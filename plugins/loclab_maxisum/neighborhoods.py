@@ -7,7 +7,7 @@ import numpy as np
 
 from loclab import Floats, Ints, Move, Neighborhood, TabuList, Words
 from loclab.jit import kernel, random_below, random_state, random_unit
-from loclab_maxisum.distances import Graph, Rows, edges_a_slice, empty_rows, graph_of
+from loclab_maxisum.distances import Graph, Indices, Rows, edges_a_slice, empty_rows, graph_of
 from loclab_maxisum.edges import best_on_edge
 from loclab_maxisum.problem import Location, NetworkMaxisum
 
@@ -26,7 +26,7 @@ class Scores(NamedTuple):
 class Links(NamedTuple):
     """The part of a Graph that says which edges meet. It is cheap to pass to a kernel."""
 
-    first: Ints
+    first: Indices
     arc_edges: Ints
     tails: Ints
     heads: Ints
@@ -50,7 +50,8 @@ class AdjacentEdges(Neighborhood[NetworkMaxisum]):
 
     def reset(self, solution: Location) -> None:
         evaluation = self.problem.evaluate(solution)
-        self._here, self.value = solution, evaluation.value
+        self._here = Location(int(solution.edge), float(solution.offset))
+        self.value = evaluation.value
         if not evaluation.feasible:
             self.value = self._graph.budget - evaluation.derived["cost"]
 
@@ -69,17 +70,16 @@ class AdjacentEdges(Neighborhood[NetworkMaxisum]):
 
     def scan(self, beat: float, tabu: TabuList | None = None, share: float = 1.0) -> Move | None:
         here, scores = self._here, self._scores
-        at_best = here.offset == scores.offsets[here.edge]
         until, now, aspiration = tabu or self._no_tabu
-        rule = (here.edge, bool(at_best), float(beat), until, now, float(aspiration), float(share))
-        while (edge := _best_move(self._links, scores.values, self._random, *rule)) == _UNSCORED:
+        rule = (*here, float(beat), until, now, float(aspiration), float(share))
+        while (edge := _best_move(self._links, scores, self._random, *rule)) == _UNSCORED:
             if self.run.expired:
                 return None
             _score_around(self._graph, self._rows, scores, here.edge, edges_a_slice(self._graph))
         return None if edge == _NONE else self._move_to(edge)
 
     def sample(self) -> Move | None:
-        return self._move_to(_wander(self._links, self._random, self._here.edge, 1))
+        return self._move_to(_propose(self._links, self._random, self._here.edge))
 
     def apply(self, move: Move) -> None:
         self._here, self.value = move.change, move.value
@@ -133,10 +133,10 @@ def _score_around(graph: Graph, rows: Rows, scores: Scores, here: int, quota: in
 @kernel
 def _best_move(
     links: Links,
-    values: Floats,
+    scores: Scores,
     random: Words,
     here: int,
-    at_best: bool,
+    offset: float,
     beat: float,
     until: Ints,
     now: int,
@@ -144,7 +144,7 @@ def _best_move(
     share: float,
 ) -> int:
     """The best allowed edge, _NONE, or _UNSCORED if some must be scored first."""
-    best = _NONE
+    values, at_best, best = scores.values, offset == scores.offsets[here], _NONE
     for end in (links.tails[here], links.heads[here]):
         for edge in links.arc_edges[links.first[end] : links.first[end + 1]]:
             if math.isnan(values[edge]):
@@ -161,9 +161,16 @@ def _wander(links: Links, random: Words, edge: int, steps: int) -> int:
     """Where a random walk over the edges ends."""
     for _ in range(steps):
         end = links.tails[edge] if random_unit(random) < 0.5 else links.heads[edge]
-        degree = links.first[end + 1] - links.first[end]
-        edge = links.arc_edges[links.first[end] + random_below(random, degree)]
+        around = links.arc_edges[links.first[end] : links.first[end + 1]]
+        edge = around[random_below(random, len(around))]
     return edge
+
+
+@kernel
+def _propose(links: Links, random: Words, edge: int) -> int:
+    """A random move. One in k takes k steps or more: single steps never leave a long dead end."""
+    steps = min(1 / (1 - random_unit(random)), len(links.tails))
+    return _wander(links, random, edge, int(steps))
 
 
 @kernel
@@ -180,10 +187,10 @@ def _anneal(
     quota: int,
 ) -> tuple[int, int, int]:
     """The last and the best edge moved to, and the moves left when `quota` edges were scored."""
-    last = best = np.int64(_NONE)
+    last = best = _NONE
     while moves and quota:
         moves -= 1
-        edge = _wander(links, random, here, np.int64(1))
+        edge = _propose(links, random, here)
         if math.isnan(scores.values[edge]):
             _score(graph, rows, scores, edge)
             quota -= 1

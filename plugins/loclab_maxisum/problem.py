@@ -24,7 +24,6 @@ from loclab import (
     listing,
     off_clock,
     param,
-    unknown,
 )
 
 _RESOLUTION = 1e-12
@@ -73,7 +72,7 @@ class NetworkMaxisum(Problem[Location]):
         vertices = self.network.vertices
         self.repulsion = _weights(vertices, "repulsion", repulsion)
         self.demand = _weights(vertices, "demand", demand)
-        self._adjacency = self.network.adjacency()
+        self.adjacency = self.network.adjacency()
 
         extent = float(self.distances(Location(0, 0.0)).max() + self.network.lengths.max())
         if not math.isfinite(4 * extent * float(self.repulsion.sum() + self.demand.sum())):
@@ -89,9 +88,10 @@ class NetworkMaxisum(Problem[Location]):
                 vertex.refuse_other_keys(("id", "x", "y", "weight", "repulsion", "demand"))
         network = data.undirected_network()
         columns = network.vertices.columns
-        if missing := " and ".join(name for name in ("repulsion", "demand") if name not in columns):
+        if missing := [name for name in ("repulsion", "demand") if name not in columns]:
             stand_in = "its weight" if "weight" in columns else "1"
-            data.notes.append(f"The data give no {missing}: each vertex has {stand_in} instead.")
+            lack = " and no ".join(missing)
+            data.notes.append(f"The data give no {lack}: each vertex has {stand_in} instead.")
         return cls(network, settings.budget)
 
     def describe(self) -> str:
@@ -105,7 +105,7 @@ class NetworkMaxisum(Problem[Location]):
 
         network, (edge, offset) = self.network, location
         ends = [network.tails[edge], network.heads[edge]]
-        from_tail, from_head = dijkstra(self._adjacency, indices=ends)
+        from_tail, from_head = dijkstra(self.adjacency, indices=ends)
         return np.minimum(from_tail + offset, from_head + (network.lengths[edge] - offset))
 
     def start(self, rng: np.random.Generator) -> Location:
@@ -155,7 +155,7 @@ class NetworkMaxisum(Problem[Location]):
         network, named = self.network, solution["edge"]
         if len(named.items()) != 2:
             raise named.error("expected the ids of the edge's two ends")
-        first, second = (_vertex(network.vertices, end) for end in named.items())
+        first, second = (end.position_in(network.vertices.index) for end in named.items())
         edges = self._edges_between(first, second)
         if not edges:
             raise named.error(f"no edge joins {' and '.join(end.text() for end in named.items())}")
@@ -192,7 +192,9 @@ class NetworkMaxisum(Problem[Location]):
         table = np.column_stack([distances, self.repulsion, self.demand]).tolist()
         for vertex, (distance, repulsion, demand) in enumerate(table):
             values = {"distance": distance, "repulsion": repulsion, "demand": demand}
-            records.append(Record("client", vertices.ids[vertex], vertices.position(vertex), values))
+            records.append(
+                Record("client", vertices.ids[vertex], vertices.position(vertex), values)
+            )
         return records
 
     def over_budget(self, median: int, cost: float) -> str:
@@ -206,12 +208,6 @@ class NetworkMaxisum(Problem[Location]):
         tails, heads = self.network.tails, self.network.heads
         joins = ((tails == one) & (heads == other)) | ((tails == other) & (heads == one))
         return np.flatnonzero(joins).tolist()
-
-
-def _vertex(vertices: Points, name: Field) -> int:
-    if name.text() not in vertices.index:
-        raise name.error(unknown("vertex", name.text(), vertices.ids))
-    return vertices.index[name.text()]
 
 
 def _as_network(given: Any) -> Network:

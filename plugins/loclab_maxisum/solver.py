@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from loclab import InputError, Run, Solver, Stop, param
 from loclab_maxisum.analysis import Analysis
+from loclab_maxisum.distances import cheapest
 from loclab_maxisum.problem import NetworkMaxisum
 from loclab_maxisum.sweep import Sweep
 
@@ -40,7 +41,7 @@ class MaxisumSweep(Solver):
             run.note(f"The sweep stopped with {len(sweep.waiting):,} edges left: it has no tables.")
             return
         if not sweep.best:
-            run.prove_infeasible(problem.over_budget(*sweep.median()))
+            run.prove_infeasible(problem.over_budget(*cheapest(sweep.graph, sweep.rows)))
         if not self.prune:
             self._attach(Analysis(sweep), run)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints, off_clock
+from loclab import Floats, Ints
 from loclab.jit import kernel
 from loclab_maxisum.bounds import no_bounds, probe, sift
 from loclab_maxisum.distances import Graph, Rows, edges_a_slice, empty_rows, graph_of
@@ -31,8 +31,10 @@ class Sweep:
     def __init__(self, problem: NetworkMaxisum, prune: bool = False) -> None:
         self.problem = problem
         self.graph = graph_of(problem)
-        self.waiting, window = _edge_order(self.graph)
-        self.rows = empty_rows(self.graph, window)
+        # In the order of the vertices' wave, a row is needed only while the front passes it.
+        earlier, later = np.sort([self.graph.tails, self.graph.heads], axis=0)
+        self.waiting = np.lexsort((earlier, later))
+        self.rows = empty_rows(self.graph, int((later - earlier).max()) + 2)
         size = len(self.waiting)
         self.survey = Survey(
             np.zeros(size, np.int64), np.zeros(size, np.int64), np.empty((size, 2, COST + 1))
@@ -58,24 +60,6 @@ class Sweep:
         bounds = no_bounds(self.graph)
         probe(self.graph, self.rows, bounds, int(self.graph.tails[self.waiting[0]]))
         return max(self.value, sift(self.graph, bounds, self.waiting, self.value)[1])
-
-    def median(self) -> tuple[int, float]:
-        """The cheapest vertex and its cost, once no edge waits. No other point costs less."""
-        vertex = int(self.rows.costs.argmin())
-        return vertex, float(self.rows.costs[vertex])
-
-
-def _edge_order(graph: Graph) -> tuple[Ints, int]:
-    """The edges as a narrow wave over the network, and how many rows the wave needs at once."""
-    with off_clock():
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-    size = len(graph.demand)
-    arcs = csr_array((graph.arc_lengths, graph.arc_heads, graph.first), shape=(size, size))
-    ranks = np.argsort(reverse_cuthill_mckee(arcs, symmetric_mode=True)[::-1])
-    earlier, later = np.sort([ranks[graph.tails], ranks[graph.heads]], axis=0)
-    return np.lexsort((earlier, later)), int((later - earlier).max()) + 2
 
 
 @kernel

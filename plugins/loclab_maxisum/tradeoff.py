@@ -14,8 +14,9 @@ from loclab_maxisum.distances import Graph
 from loclab_maxisum.edges import Profile
 
 BUDGET, VALUE, SLOPE, EDGE, OFFSET, PACE = range(6)
-"""The columns of a curve. `SLOPE` and `PACE` are the value and the offset gained a unit of budget."""
+"""A curve's columns. `SLOPE` and `PACE` are the value and the offset gained a unit of budget."""
 _COLUMNS = PACE + 1
+_ROUNDING = 1e-14
 
 
 def empty_curve() -> Floats:
@@ -25,23 +26,20 @@ def empty_curve() -> Floats:
 @kernel
 def raise_curve(graph: Graph, curve: Floats, profile: Profile, edge: int) -> Floats:
     """The curve once this edge is open to the facility too."""
-    top = -math.inf
-    for value in profile.values:
-        top = max(top, value)
     rounding = graph.resolution * graph.total_repulsion
     for knot, step in ((0, 1), (len(profile.offsets) - 1, -1)):
-        if top > value_at(curve, profile.costs[knot]) + rounding:
-            curve = _envelope(curve, _climb(profile, edge, knot, step), rounding)
+        curve = _envelope(curve, _climb(profile, edge, knot, step), rounding)
     return curve
 
 
 @kernel
-def value_at(curve: Floats, budget: float) -> float:
+def _row_at(curve: Floats, budget: float) -> int:
+    """The stretch that holds a budget, or -1 before the first."""
     low, high = -1, len(curve)
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if curve[middle, BUDGET] <= budget else (low, middle)
-    return _extended(curve, low, budget)
+    return low
 
 
 @kernel
@@ -80,10 +78,16 @@ def _climb(profile: Profile, edge: int, knot: int, step: int) -> Floats:
 
 @kernel
 def _envelope(old: Floats, new: Floats, rounding: float) -> Floats:
-    """The higher of two curves at every budget. The old one keeps what it loses by rounding."""
-    merged, size = np.empty((2 * (len(old) + len(new)), _COLUMNS)), 0
-    old_row = new_row = -1
-    end = min(_next_budget(old, old_row), _next_budget(new, new_row))
+    """The higher of two curves at every budget. The old one keeps what it loses by rounding.
+
+    They can differ only from where the new one begins until the old one has reached its top.
+    """
+    end, top = new[0, BUDGET], new[-1, VALUE]
+    first = old_row = _row_at(old, end)
+    if _extended(old, first, end) >= top:
+        return old
+    window, size = np.empty((2 * (len(old) - first + len(new)), _COLUMNS)), 0
+    new_row, raised = _row_at(new, end), False
     while end < math.inf:
         start = end
         while _next_budget(old, old_row) <= start:
@@ -94,14 +98,25 @@ def _envelope(old: Floats, new: Floats, rounding: float) -> Floats:
         lead = _extended(new, new_row, start) - _extended(old, old_row, start)
         last_lead = _extended(new, new_row, end) - _extended(old, old_row, end)
         if max(lead, last_lead) <= rounding:
-            size = _append(merged, size, old[old_row], start)
-        elif min(lead, last_lead) >= -rounding:
-            size = _append(merged, size, new[new_row], start)
-        else:
+            size = _append(window, size, old[old_row], start)
+            if _extended(old, old_row, start) >= top:
+                break
+            continue
+        raised = True
+        size = _append(window, size, new[new_row] if lead >= -rounding else old[old_row], start)
+        if min(lead, last_lead) < -rounding:
             crossing = start + (end - start) * lead / (lead - last_lead)
-            size = _append(merged, size, new[new_row] if lead > 0 else old[old_row], start)
-            size = _append(merged, size, old[old_row] if lead > 0 else new[new_row], crossing)
-    return merged[:size]
+            size = _append(window, size, old[old_row] if lead > 0 else new[new_row], crossing)
+    return _joined(old[: first + 1], window[:size], old[old_row + 1 :]) if raised else old
+
+
+@kernel
+def _joined(before: Floats, window: Floats, after: Floats) -> Floats:
+    curve, size = np.empty((len(before) + len(window) + len(after), _COLUMNS)), 0
+    for part in (before, window, after):
+        for row in range(len(part)):
+            size = _append(curve, size, part[row], part[row, BUDGET])
+    return curve[:size]
 
 
 @kernel
@@ -112,9 +127,11 @@ def _next_budget(curve: Floats, row: int) -> float:
 @kernel
 def _append(curve: Floats, size: int, stretch: Floats, budget: float) -> int:
     """Go on from `budget` along a stretch, unless that is the one which the curve is on."""
-    spent = budget - stretch[BUDGET]
-    if size and spent > 0 and _continues(curve[size - 1], stretch):
+    if size and curve[size - 1, BUDGET] >= budget:
+        size -= 1  # that row would have no width
+    if size and _continues(curve[size - 1], stretch):
         return size
+    spent = budget - stretch[BUDGET]
     for column in range(_COLUMNS):
         curve[size, column] = stretch[column]
     curve[size, BUDGET] = budget
@@ -125,7 +142,9 @@ def _append(curve: Floats, size: int, stretch: Floats, budget: float) -> int:
 
 @kernel
 def _continues(last: Floats, stretch: Floats) -> bool:
-    """Whether `last` was cut from `stretch`, in which case this arithmetic repeats exactly."""
-    offset = stretch[OFFSET] + (last[BUDGET] - stretch[BUDGET]) * stretch[PACE]
+    """Whether two stretches move the facility alike, but for rounding."""
+    shift = (last[BUDGET] - stretch[BUDGET]) * stretch[PACE]
     same_line = last[SLOPE] == stretch[SLOPE] and last[PACE] == stretch[PACE]
-    return same_line and last[EDGE] == stretch[EDGE] and last[OFFSET] == offset
+    drift = abs(stretch[OFFSET] + shift - last[OFFSET])
+    scale = abs(shift) + stretch[OFFSET] + abs(stretch[BUDGET] * stretch[PACE])
+    return same_line and last[EDGE] == stretch[EDGE] and drift <= _ROUNDING * scale
