@@ -12,7 +12,7 @@ from loclab.core.errors import InputError
 from loclab.core.params import build, parameters
 from loclab.core.problem import Problem
 from loclab.data.adjusting import adjust
-from loclab.data.companions import join, known_ids
+from loclab.data.companions import companion, join
 from loclab.data.dataset import Dataset
 from loclab.data.native import native_dataset
 from loclab.data.reader import POINT_ROLES, SITE_ROLES, ZONE_ROLES, Companion, DataSettings, Reader
@@ -57,14 +57,14 @@ def _completed(dataset: Dataset, settings: DataSettings) -> Dataset:
     for setting, path in settings.files().items():
         columns = _columns_for(setting, settings)
         own = dataclasses.replace(settings, format=None, sheet=None, table=None, columns=columns)
-        use = Companion(setting, known_ids(dataset, setting), hints)
+        use = companion(dataset, setting, hints)
         join(dataset, setting, _read_one(path, own, use))
     adjust(dataset, settings)
     dataset.mentions = {}
     return dataset
 
 
-def _columns_for(companion: str | None, settings: DataSettings) -> dict[str, str]:
+def _columns_for(file: str | None, settings: DataSettings) -> dict[str, str]:
     """The part of `data.columns` that is meant for one companion file, or for the main file."""
     files = settings.files()
     points = next((name for name in ("clients", "vertices") if name in files), None)
@@ -74,9 +74,9 @@ def _columns_for(companion: str | None, settings: DataSettings) -> dict[str, str
         **dict.fromkeys(ZONE_ROLES, files.keys() & {"zones", "allowed"}),
     }
     return {
-        role.removeprefix("site_") if companion else role: header
+        role.removeprefix("site_") if file else role: header
         for role, header in settings.columns.items()
-        if companion in (owners.get(role) or (None,))
+        if file in (owners.get(role) or (None,))
     }
 
 

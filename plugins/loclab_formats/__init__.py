@@ -1,9 +1,17 @@
 """File readers."""
 
 from loclab import hookimpl
+from loclab_formats.delimited import Csv
+from loclab_formats.dimacs import Dimacs
+from loclab_formats.geojson import GeoJson
+from loclab_formats.graphml import GraphMl
 from loclab_formats.native import NativeJson
+from loclab_formats.orlib import OrLibrary
+from loclab_formats.tntp import Tntp
+from loclab_formats.tsplib import Tsplib
+from loclab_formats.workbook import Workbook
 
 
 @hookimpl
 def register_readers() -> list[type]:
-    return [NativeJson]
+    return [Workbook, GeoJson, NativeJson, GraphMl, Tntp, Dimacs, Tsplib, OrLibrary, Csv]

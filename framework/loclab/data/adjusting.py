@@ -25,7 +25,7 @@ def adjust(data: Dataset, settings: DataSettings) -> None:
             cause = "data.directed, data.travel and data.component apply to networks alone"
             raise InputError(f"{data.source}: {cause}")
         return
-    network = data.network
+    network = _measured(data, data.network)
     if settings.directed is False:
         network = network.two_way()[0]
     elif settings.directed:
@@ -49,6 +49,20 @@ def _set_axes(data: Dataset, geographic: bool) -> None:
     data.sites = data.sites and marked(data.sites)
     if data.network:
         data.network = dataclasses.replace(data.network, vertices=marked(data.network.vertices))
+
+
+def _measured(data: Dataset, network: Network) -> Network:
+    """A reader leaves absent lengths as NaN, since coordinates may come from another file."""
+    if not np.isnan(network.lengths).any():
+        return network
+    if network.vertices.xy is None:
+        data.notes.append("The edges have no lengths, so each counts 1.")
+        return dataclasses.replace(network, lengths=np.ones(len(network.lengths)))
+    line = "great circle, in metres," if network.vertices.geographic else "straight line"
+    data.notes.append(f"The edges have no lengths, so each is the {line} between its ends.")
+    return dataclasses.replace(
+        network, lengths=network.vertices.apart(network.tails, network.heads)
+    )
 
 
 def _largest_part(data: Dataset, network: Network, strong: bool) -> Network:

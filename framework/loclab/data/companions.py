@@ -1,6 +1,7 @@
 """Joining a second file to the main one."""
 
 import dataclasses
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -8,14 +9,15 @@ from loclab.core.arrays import Ints
 from loclab.core.errors import InputError, listing, unknown
 from loclab.data.dataset import Dataset
 from loclab.data.points import Points
+from loclab.data.reader import Companion
 
 
-def known_ids(data: Dataset, setting: str) -> frozenset[str]:
-    """The ids that the file named by this setting may refer to."""
-    if data.network:
-        return frozenset(data.network.vertices.ids)
-    points = (setting == "sites" and data.sites) or data.clients
-    return frozenset(points.ids if points else ())
+def companion(data: Dataset, setting: str, hints: Mapping[str, str]) -> Companion:
+    """What the reader of the file that `data.<setting>` names should know of the main file."""
+    own = (setting == "sites" and data.sites) or data.clients
+    places = (data.network.vertices if data.network else own) or Points(())
+    by_place = places.xy is not None and data.costs is None and setting != "vertices"
+    return Companion(setting, places.index.keys(), by_place, hints)
 
 
 def join(data: Dataset, setting: str, part: Dataset) -> None:
@@ -105,8 +107,7 @@ def _matched(data: Dataset, part: Dataset, listed: Points, old: Points, kind: st
 def _positions(points: Points, origin: Dataset, among: Points, kind: str) -> Ints:
     for name in points.ids:
         if name not in among.index:
-            line, column = origin.mentions.get(name, (0, ""))
-            place = f", line {line}, column {column}" if line else ""
+            place = f", {origin.mentions[name]}" if name in origin.mentions else ""
             advice = str(unknown("id", name, among.ids)).removeprefix(f"unknown id '{name}'")
             raise InputError(f"{origin.source}{place}: '{name}' is no {kind}{advice}")
     return np.array([among.index[name] for name in points.ids], dtype=np.int64)

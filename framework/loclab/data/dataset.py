@@ -47,7 +47,7 @@ class Dataset:
     """A native JSON file whole, for the keys that belong to one problem."""
     notes: list[str] = field(default_factory=list)
     """What was assumed, converted or left out. The user sees each."""
-    mentions: Mapping[str, tuple[int, str]] = field(default_factory=dict)
+    mentions: Mapping[str, str] = field(default_factory=dict)
     """The line and column where each id first stands, to point at one that another file lacks."""
 
     def cost_table(self) -> CostTable:
@@ -129,12 +129,12 @@ class Dataset:
             return attach(points, network, kind, self.notes)
 
         costs = network.between(homes(self.clients, "clients"), homes(self.sites, "sites"))
-        if self.clients and not self.sites:
+        if self.clients and not self.sites and self.clients.ids != network.vertices.ids:
             self.notes.append("Every vertex is a candidate site; data.sites=FILE lists others.")
         if cut_off := np.count_nonzero(np.isinf(costs)):
             self.notes.append(
                 f"No path joins {cut_off:,} of the {costs.size:,} pairs of a client and a site; "
-                "data.component=strong keeps the largest part in which there always is one."
+                "data.component=strong keeps the largest strongly connected part alone."
             )
         return CostTable(self.clients or network.vertices, self.sites or network.vertices, costs)
 

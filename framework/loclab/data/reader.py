@@ -76,6 +76,8 @@ class Companion:
     """The field of DataSettings that names the file, such as `sites`."""
     ids: Collection[str]
     """The ids in the main file, to which it may refer."""
+    by_place: bool
+    """Whether its points, if they have coordinates, need not refer to those ids."""
     hints: Mapping[str, str]
     """Headers that were named for another file, and serve here too if this one has them."""
 

@@ -1,0 +1,100 @@
+"""CSV and its dialects."""
+
+import contextlib
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from loclab import Companion, DataSettings, Source
+from loclab_formats.headers import HEAD, familiarity, filled, find_table
+from loclab_formats.table import Row, Table
+from loclab_formats.tabular import TableReader
+
+_SEPARATORS = "\t;,| "
+"""In order of trust: a comma may be a decimal mark, and a space a part of a name."""
+_DECLARATION = re.compile(r'"?sep=([^\n"])"?[^\w\n]*\n', re.IGNORECASE)
+
+
+class _Fit(NamedTuple):
+    """How well a separator splits the first rows. The greater is the better."""
+
+    familiar_headers: int
+    regular_rows: int
+
+
+class Csv(TableReader):
+    """Points, costs or edges, separated by commas, semicolons, tabs, bars or spaces."""
+
+    name = "csv"
+    last_resort = True
+
+    def recognises(self, source: Source) -> bool:
+        if source.suffix in (".csv", ".tsv"):
+            return True
+        fits = (_fit(source.text, separator, DataSettings()) for separator in _SEPARATORS)
+        return any(fit.familiar_headers or fit.regular_rows > 1 for fit in fits)
+
+    def table(self, source: Source, settings: DataSettings, use: Companion | None) -> Table:
+        text = source.text
+        if declared := _DECLARATION.match(text):
+            separator, text = declared[1], text[declared.end() - 1 :]
+        else:
+            separator = _separator(text, settings)
+        rows = _rows(source, text, separator)
+        return find_table(source, rows, settings, "," if separator == ";" else ".")
+
+
+def _separator(text: str, settings: DataSettings) -> str:
+    fits = {separator: _fit(text, separator, settings) for separator in _SEPARATORS}
+    if not any(fit.regular_rows for fit in fits.values()):
+        return ","
+    spaces = fits.pop(" ")
+    best = max(fits, key=fits.__getitem__)
+    familiar = spaces.familiar_headers > fits[best].familiar_headers
+    return (
+        " "
+        if spaces.regular_rows > 2 * fits[best].regular_rows
+        and (familiar or not any(fits[best]))
+        and "\n" in text.strip()
+        else best
+    )
+
+
+def _fit(text: str, separator: str, settings: DataSettings) -> _Fit:
+    head: list[Row] = []
+    lines = (line[0] for line in re.finditer(r".*\n?", text))
+    with contextlib.suppress(csv.Error):
+        rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        head.extend(itertools.islice(filled(enumerate(rows)), HEAD))
+    widths = Counter(len(cells) for _, cells in head if len(cells) > 1)
+    familiar = max((familiarity(cells, settings) for _, cells in head), default=0)
+    return _Fit(familiar if familiar > 1 else 0, max(widths.values(), default=0))
+
+
+def _rows(source: Source, text: str, separator: str) -> Iterator[Row]:
+    """Strict about quotes, since one that is left open would swallow the rows after it."""
+    csv.field_size_limit(max(csv.field_size_limit(), Source.MOST_BYTES))
+    if separator == " ":
+        text = text.replace("\t", " ")
+    elif '" ' in text:
+        text = re.sub(f'" ++(?={re.escape(separator)}|\n|$)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    line, widths = 1, (0, 0)
+    try:
+        for cells in reader:
+            if cells and not _is_comment(cells):
+                widths = widths[1], len(cells)
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise source.error("a quoted cell is not closed, or text follows its quote", line) from None
+    if widths[1] < widths[0] and not text.endswith("\n") and "".join(cells).strip():
+        raise source.error("the file is cut short in this row", line - 1, widths[1] + 1)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and len(cells) == 1)

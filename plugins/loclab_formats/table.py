@@ -1,0 +1,194 @@
+"""A header over rows of text, whatever file they came from, with errors that name the cell."""
+
+import contextlib
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from loclab import Floats, InputError, Ints, Source
+from loclab_formats.numerals import decimal_marks, readings
+
+MOST_CELLS = 100_000_000
+LARGEST_NUMBER = 1e100
+"""Products and sums of numbers up to this size stay finite."""
+
+_BLOCK = 100_000
+_SAMPLE = 5_000
+
+Row = tuple[int, Sequence[str]]
+"""A line number and its cells."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    source: Source
+    header: Sequence[str]
+    cells: Any
+    """A two-dimensional array of trimmed text."""
+    lines: Ints
+    header_line: int = 0
+    unit: str = "line"
+    """What `lines` counts."""
+    decimal: str | None = None
+    """The decimal mark, if the user names it."""
+    usual_decimal: str = "."
+    native_points: bool = False
+    """Whether the format itself writes numbers, so that a lone point is always a decimal one."""
+
+    @classmethod
+    def of(cls, source: Source, header: Sequence[str], rows: Iterable[Row], **how: Any) -> "Table":
+        """Gather rows a block at a time, which takes far less memory than lists of strings."""
+        width, rows = len(header), iter(rows)
+        lines: list[int] = []
+        blocks = [np.empty((0, width), dtype="T")]
+        while block := list(itertools.islice(rows, 1 + _BLOCK // (width + 1))):
+            lines += [line for line, _ in block]
+            if len(lines) * width > MOST_CELLS:
+                raise source.error(f"the table has over {MOST_CELLS:,} cells, the limit", lines[-1])
+            fitted = [row if len(row) == width else _fit(source, n, row, width) for n, row in block]
+            blocks.append(np.strings.strip(np.array(fitted, dtype="T")))
+        return cls(source, header, np.concatenate(blocks), np.array(lines, dtype=np.int64), **how)
+
+    @classmethod
+    def of_records(
+        cls, source: Source, records: Sequence[tuple[int, Mapping[str, str]]], unit: str = "line"
+    ) -> "Table":
+        """A column for each key of some record, from a format whose numbers have a point."""
+        header = list(dict.fromkeys(key for _, record in records for key in record))
+        rows = ((line, [record.get(key, "") for key in header]) for line, record in records)
+        return cls.of(source, header, rows, unit=unit, native_points=True)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def headerless(self) -> "Table":
+        """The table with its header taken for one more row."""
+        return dataclasses.replace(
+            self,
+            header=[""] * len(self.header),
+            cells=np.concatenate([np.array([self.header], dtype="T"), self.cells]),
+            lines=np.r_[self.header_line, self.lines],
+        )
+
+    def place(self, row: int, column: int) -> str:
+        name = f"'{self.header[column]}'" if self.header[column] else column + 1
+        return f"{self.unit} {self.lines[row]}, column {name}"
+
+    def error(self, cause: str, row: int, column: int) -> InputError:
+        return InputError(f"{self.source.path}, {self.place(row, column)}: {cause}")
+
+    def texts(self, column: int) -> list[str]:
+        texts: list[str] = self.cells[:, column].tolist()
+        if "" in texts:
+            raise self.error("the cell is empty", texts.index(""), column)
+        return texts
+
+    def ids(self, column: int, remedy: str = "") -> tuple[str, ...]:
+        """Texts that must all differ."""
+        rows: dict[str, int] = {}
+        for row, name in enumerate(self.texts(column)):
+            if (first := rows.setdefault(name, row)) != row:
+                cause = f"the id '{name}' is already on {self.unit} {self.lines[first]}{remedy}"
+                raise self.error(cause, row, column)
+        return tuple(rows)
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether the column starts with numbers, gaps aside."""
+        texts = [text for text in self.cells[:20, column].tolist() if text]
+        return bool(texts) and all(map(readings, texts))
+
+    def numbers(self, column: int, *, signed: bool = False, infinite: bool = False) -> Floats:
+        return self.block([column], signed=signed, infinite=infinite)[:, 0]
+
+    def degrees(self, column: int) -> Floats:
+        """Numbers that are never in the thousands, so that any mark is a decimal one."""
+        return self.block([column], signed=True, small=True)[:, 0]
+
+    def block(
+        self,
+        columns: Sequence[int],
+        *,
+        signed: bool = False,
+        infinite: bool = False,
+        small: bool = False,
+    ) -> Floats:
+        """The numbers in these columns."""
+        cells, values = self.cells[:, columns], None
+        if self._points_are_decimal:
+            with contextlib.suppress(ValueError):
+                values = cells.astype(np.float64)
+        if values is None:
+            values = self._interpret(cells, columns, small)
+        valid = (np.abs(values) <= LARGEST_NUMBER) | (infinite & (values == math.inf))
+        if not (valid := valid & (signed | (values >= 0))).all():
+            row, at = np.unravel_index(valid.argmin(), valid.shape)
+            raise self.error(_fault(cells[row, at], float(values[row, at])), int(row), columns[at])
+        return values
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks that the first rows give away."""
+        return decimal_marks(self.cells[: 1 + _SAMPLE // len(self.header)].ravel().tolist())
+
+    @property
+    def _points_are_decimal(self) -> bool:
+        if self.native_points or self.decimal:
+            return self.native_points or self.decimal == "."
+        return (self._marks or {self.usual_decimal}) == {"."}
+
+    def _interpret(self, cells: Any, columns: Sequence[int], small: bool) -> Floats:
+        """Read cell by cell, leaving NaN for what is no number."""
+        texts, values = cells.ravel(), np.full(cells.size, math.nan)
+        doubtful, marks = [], set[str]()
+        for index, text in enumerate(texts):
+            meanings = readings(text)
+            if len(meanings) == 1:
+                marks.update(meanings)
+            if len(set(meanings.values())) > 1 and not small:
+                doubtful.append(index)
+            elif meanings:
+                values[index] = min(meanings.values(), key=abs)
+        for index in doubtful:
+            text, (row, at) = texts[index], divmod(index, len(columns))
+            if not (mark := self._decimal_mark(text, marks)):
+                cause = f"'{text}' may be a fraction or thousands; set data.decimal=point or comma"
+                raise self.error(cause, row, columns[at])
+            values[index] = readings(text)[mark]
+            if index == doubtful[0] and not self.decimal and not marks:
+                self.source.note(f"'{text}' is read as {values[index]:g} (see data.decimal)")
+        return values.reshape(cells.shape)
+
+    def _decimal_mark(self, text: str, in_column: set[str]) -> str | None:
+        """The mark in a text like `1,234`: as its column has it, or the table, or the dialect."""
+        if self.native_points and "." in text:
+            return "."
+        if self.decimal or len(in_column) > 1:
+            return self.decimal
+        if len(evident := in_column or self._marks) == 1:
+            return next(iter(evident))
+        return self.usual_decimal if self.usual_decimal in text else None
+
+
+def _fit(source: Source, line: int, row: Sequence[str], width: int) -> Sequence[str]:
+    for column, text in enumerate(row[width:], width + 1):
+        if text.strip():
+            cause = f"'{text[:40]}' has no header above it; does a cell hold an unquoted separator?"
+            raise source.error(cause, line, column)
+    return [*row[:width], *[""] * (width - len(row))]
+
+
+def _fault(text: str, value: float) -> str:
+    if not text:
+        return "the cell is empty"
+    wanted = "a number"
+    if abs(value) > LARGEST_NUMBER:
+        wanted = f"a number of at most {LARGEST_NUMBER:g} in size"
+    elif value < 0:
+        wanted = "a number of at least 0"
+    return f"expected {wanted}, found '{text[:40]}'"
