@@ -1,0 +1,210 @@
+"""An experiment's settings: its file or mapping, composed with presets, overrides and sweeps."""
+
+import dataclasses
+import itertools
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from loclab.config import overrides as syntax
+from loclab.config.compose import compose
+from loclab.config.overrides import Override
+from loclab.config.presets import YAML_SUFFIXES, preset_files
+from loclab.config.yaml_files import read_yaml
+from loclab.core.errors import InputError, unknown
+from loclab.core.params import Parameter, Params, param, parameters
+from loclab.core.solver import Solver
+from loclab.local_plugins import register
+
+Given = str | os.PathLike[str] | Mapping[str, Any]
+"""An experiment as the user gives it: a YAML path, a name in conf/experiment, or a mapping."""
+
+_MOST_VARIANTS = 1000
+_LISTS = ("instances", "seeds", "plugins")
+_SWEEPABLE = ("problem", "data", "solvers", "solver", "stop", "instances")
+_PRESET_GROUPS = ("problem", "stop", "tracking", "executor")
+
+
+@dataclass(frozen=True)
+class Experiment(Params):
+    """The keys of an experiment file."""
+
+    name: str = param("experiment", "by default the file's name")
+    instances: tuple[Any, ...] = param((), "paths, globs and generator specs")
+    problem: Any = param(None, "the problem and its settings, or a list of such")
+    data: dict[str, Any] = param({}, "how to read the files")
+    solvers: dict[str, Any] = param({}, "label -> solver")
+    solver: Any = param(None, "use this label, solver or preset alone")
+    seeds: Any = param(1, "how many, from 0, or a list")
+    stop: dict[str, Any] = param({}, "when each run ends")
+    best_known: Any = param(None, "a CSV file, or instance -> value")
+    plugins: tuple[str, ...] = param((), "Python files with your own components")
+
+    output: str | None = param(None, "the folder of results")
+    workers: int = param(1, "runs at a time; 0 runs them in this process", least=0, most=10_000)
+    threads: int = param(1, "threads that libraries may use in one run", least=1)
+    timeout: float | None = param(None, "seconds after which a run is killed", above=0, most=1e8)
+    executor: dict[str, Any] = param({}, "local or dask")
+    tracking: dict[str, Any] = param({}, "mlflow or none")
+    report: bool = param(True, "write report.html")
+
+    trials: int = param(50, "settings to try, the defaults included", least=1, most=100_000)
+    space: dict[str, Any] = param({}, "changes to the solver's own search space")
+    aim: Literal["quality", "time"] = param("quality", "better values, or a target sooner")
+    holdout: float = param(0.33, "the share of instances kept from tuning", least=0, most=0.9)
+    race: bool = param(True, "drop a trial once it is behind the best")
+    batch: int = param(1, "trials raced at a time", least=1)
+    tuning_seed: int = param(0, "decides the split and the trials", least=0)
+
+
+@dataclass(frozen=True)
+class Composed:
+    """One experiment for each combination of swept values. They differ in what is run alone."""
+
+    variants: Sequence[Experiment]
+    base: Path
+    """The folder that the experiment's paths are relative to."""
+    classes: Mapping[str, type[Solver]]
+    """The solvers that were given as Python objects, by label."""
+
+    @property
+    def common(self) -> Experiment:
+        return self.variants[0]
+
+
+def compose_experiment(given: Given, texts: Sequence[str] = ()) -> Composed:
+    root, base = _root(given)
+    classes = _replace_solver_objects(root)
+    root = _plain(root)
+    choices = _choices(section(root.pop("sweep", None), "sweep"), texts)
+    _register_plugins(root, [each[0] for each in choices], base)
+    variants = [_variant(root, overrides, base) for overrides in itertools.product(*choices)]
+    return Composed(variants, base, classes)
+
+
+def locate(path: str, base: Path) -> Path:
+    """A path from the experiment's folder or, failing that, from the working folder."""
+    given = Path(path).expanduser()
+    return given if given.exists() and not (base / given).exists() else base / given
+
+
+def section(value: Any, name: str) -> dict[str, Any]:
+    """A copy of a group of settings, which may be absent."""
+    return dict(Parameter(name, dict[str, Any]).checked({} if value is None else value))
+
+
+def _root(given: Given) -> tuple[dict[str, Any], Path]:
+    if isinstance(given, Mapping):
+        return dict(given), Path()
+    path = Path(given).expanduser()
+    if not path.is_file() and path.suffix.lower() not in YAML_SUFFIXES:
+        presets = preset_files("experiment")
+        if str(given) not in presets:
+            raise unknown("experiment", given, presets)
+        path = presets[str(given)]
+    root = {"name": path.stem, **read_yaml(path)}
+    if isinstance(root.get("output"), str) and not root["output"].startswith("${"):
+        root["output"] = path.parent / Path(root["output"]).expanduser()
+    return root, path.parent
+
+
+def _replace_solver_objects(root: dict[str, Any]) -> dict[str, type[Solver]]:
+    """Write Solver classes and instances as settings, so that overrides apply to them too."""
+    solvers = _labelled(root.get("solvers") or {})
+    if _is_solver(single := root.get("solver")):
+        solvers[single.name], root["solver"] = single, single.name
+    classes = {}
+    for label, solver in solvers.items():
+        if _is_solver(solver):
+            values = dataclasses.asdict(solver) if isinstance(solver, Solver) else {}
+            classes[label] = solver if isinstance(solver, type) else type(solver)
+            solvers[label] = {"name": solver.name, **values}
+    root["solvers"] = solvers
+    return classes
+
+
+def _is_solver(value: Any) -> bool:
+    return issubclass(value if isinstance(value, type) else type(value), Solver)
+
+
+def _labelled(solvers: Any) -> dict[str, Any]:
+    """Solvers by label. In a list, each is labelled by its name."""
+    if isinstance(solvers, Mapping):
+        return {str(label): {} if each is None else each for label, each in solvers.items()}
+    labelled = {}
+    for solver in solvers if isinstance(solvers, list | tuple) else [solvers]:
+        name = (
+            solver.get("name") if isinstance(solver, Mapping) else getattr(solver, "name", solver)
+        )
+        if str(name) in labelled:
+            raise InputError(f"solvers lists '{name}' twice: give labels, as in `fast: {name}`")
+        labelled[str(name)] = solver
+    return labelled
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [_plain(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _choices(sweep: Mapping[str, Any], texts: Sequence[str]) -> list[list[Override]]:
+    """The values of each override. One on the command line replaces the file's sweep of its key."""
+    given = [_from_text(text) for text in texts]
+    replaced = {each[0].key for each in given}
+    choices = [
+        [Override(key, value) for value in Parameter(f"sweep.{key}", list[Any]).checked(values)]
+        for key, values in sweep.items()
+        if key not in replaced and values != []
+    ] + given
+    if (count := math.prod(map(len, choices))) > _MOST_VARIANTS:
+        raise InputError(f"the sweeps make {count:,} combinations; the limit is {_MOST_VARIANTS:,}")
+    for first, *others in choices:
+        if others and first.key.partition(".")[0] not in _SWEEPABLE:
+            raise InputError(f"{first.key} cannot be swept: give it one value")
+    return choices
+
+
+def _from_text(text: str) -> list[Override]:
+    """Commas make a list where the key takes one, stay text in a name, and elsewhere sweep."""
+    [choices] = syntax.sweep([text])
+    key = choices[0].key
+    if len(choices) > 1 and key in _LISTS:
+        return [Override(key, [each.value for each in choices])]
+    if key in ("name", "output", "best_known", "tracking.uri"):
+        return syntax.parse([text])
+    return choices
+
+
+def _register_plugins(root: Mapping[str, Any], overrides: Sequence[Override], base: Path) -> None:
+    given = [root.get("plugins"), *(each.value for each in overrides if each.key == "plugins")]
+    for path in parameters(Experiment)["plugins"].checked(given[-1] or ()):
+        register(locate(path, base))
+
+
+def _variant(root: Mapping[str, Any], overrides: Sequence[Override], base: Path) -> Experiment:
+    node = dict(root)
+    chosen = [Override(key, node.pop(key)) for key in _PRESET_GROUPS if _is_text(node.get(key))]
+    for override in overrides:
+        if override.key == "solver" and not override.delete:
+            node["solver"] = override.value  # It may be a label, which Hydra does not know.
+        elif override.key == "solvers" and not override.delete:
+            chosen.append(Override("solvers", _labelled(override.value)))
+        else:
+            chosen.append(override)
+    values = {key: each for key, each in compose(node, chosen, base).items() if each is not None}
+    known = parameters(Experiment)
+    for key in values.keys() - known.keys():
+        raise unknown("setting", key, [*known, "sweep"])
+    return Experiment(**values)
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) and "${" not in value

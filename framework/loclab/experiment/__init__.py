@@ -1,0 +1,29 @@
+"""Experiments: compose -> plan -> execute -> store -> track, and tuning on top of them.
+
+The names load on first use, so that a worker process imports only what a run needs.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from loclab.experiment.folder import Case, Folder
+    from loclab.experiment.running import run
+    from loclab.experiment.tuning.outcome import Tuning
+    from loclab.experiment.tuning.procedure import tune
+
+__all__ = ["Case", "Folder", "Tuning", "run", "tune"]
+
+_HOMES = {
+    "Case": "folder",
+    "Folder": "folder",
+    "Tuning": "tuning.outcome",
+    "run": "running",
+    "tune": "tuning.procedure",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,0 +1,68 @@
+"""The `solvers` of an experiment."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from loclab.config.experiment import Composed, Experiment, section
+from loclab.config.presets import YAML_SUFFIXES
+from loclab.config.solvers import make_solver
+from loclab.core.errors import InputError
+from loclab.core.params import build
+from loclab.core.solver import Solver
+from loclab.registry import kind_of
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A solver under its label, with the experiment's `stop` settings and its own."""
+
+    label: str
+    solver: Solver
+    shared_stop: Mapping[str, Any]
+    own_stop: Mapping[str, Any]
+
+    @property
+    def traits(self) -> dict[str, Any]:
+        """All that a sweep can change."""
+        limits = {f"stop.{k}": v for k, v in {**self.shared_stop, **self.own_stop}.items()}
+        return {"name": self.solver.name, **dataclasses.asdict(self.solver), **limits}
+
+
+def entrants_of(experiment: Experiment, composed: Composed) -> list[Entrant]:
+    entrants = []
+    for label, (place, given) in _chosen(experiment).items():
+        values = {"name": label, **given}
+        stop = section(values.pop("stop", None), f"{place}.stop")
+        kind = composed.classes.get(label)
+        if kind and kind_of(kind) and values["name"] == kind.name:
+            solver = build(kind, {k: v for k, v in values.items() if k != "name"}, place)
+        else:
+            solver = make_solver(values, place, composed.base)
+        entrants.append(Entrant(label, solver, experiment.stop, stop))
+    return entrants
+
+
+def _chosen(experiment: Experiment) -> dict[str, tuple[str, dict[str, Any]]]:
+    """By label, where the settings stand and what they are. `solver` picks one, or adds its own."""
+    listed = {
+        label: (f"solvers.{label}", _settings(given, f"solvers.{label}"))
+        for label, given in experiment.solvers.items()
+    }
+    if experiment.solver is None:
+        if not listed:
+            raise InputError("the experiment has no solvers: add some, as in solvers=[tabu,vns]")
+        return listed
+    own = _settings(experiment.solver, "solver")
+    if (name := own.pop("name", None)) is None:
+        raise InputError("solver needs a name, as in solver=tabu")
+    name = str(name)
+    label = Path(name).stem if name.lower().endswith(YAML_SUFFIXES) else name
+    place, given = listed.get(name, ("solver", {"name": name}))
+    return {label: (place, given | own)}
+
+
+def _settings(given: Any, place: str) -> dict[str, Any]:
+    return {"name": given} if isinstance(given, str) else section(given, place)

@@ -1,0 +1,117 @@
+"""Where runs are made: in local processes, on a Dask cluster, or in this process."""
+
+import logging
+import platform
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from typing import Literal, NamedTuple
+
+from loclab import local_plugins
+from loclab.config.experiment import Experiment
+from loclab.core.errors import InputError
+from loclab.core.params import Params, build, param
+from loclab.experiment.journal import Finished
+from loclab.experiment.supervisor import Setup, dismiss, perform
+from loclab.experiment.worker import Runner, Task
+
+_log = logging.getLogger("loclab")
+
+
+@dataclass(frozen=True)
+class ExecutorSettings(Params):
+    name: Literal["local", "dask"] = "local"
+    address: str | None = param(None, "a Dask scheduler; by default one is started here")
+
+
+class Executor(NamedTuple):
+    submit: Callable[[Task], Future[Finished]]
+    window: int
+    """How many tasks to keep submitted. With two a worker, none waits for the next."""
+
+
+def executor_for(experiment: Experiment) -> AbstractContextManager[Executor]:
+    """Check the settings now. Nothing starts until the context is entered."""
+    settings = build(ExecutorSettings, experiment.executor, "executor")
+    if settings.name == "dask":
+        if not find_spec("distributed"):
+            raise InputError("executor=dask needs Dask: pip install 'dask[distributed]'")
+        return _dask(experiment, settings.address)
+    if settings.address:
+        raise InputError("executor.address needs executor=dask")
+    return _local(experiment) if experiment.workers else _inline(experiment.threads)
+
+
+def _setup(experiment: Experiment) -> Setup:
+    plugins = local_plugins.portable()
+    return Setup(uuid.uuid4().hex, plugins, experiment.threads, _log.getEffectiveLevel())
+
+
+@contextmanager
+def _local(experiment: Experiment) -> Iterator[Executor]:
+    setup, pool = _setup(experiment), ThreadPoolExecutor(experiment.workers)
+    try:
+        yield Executor(partial(pool.submit, perform, setup), 2 * experiment.workers)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        dismiss(setup)
+
+
+@contextmanager
+def _inline(threads: int) -> Iterator[Executor]:
+    from threadpoolctl import threadpool_limits
+
+    runner = Runner()
+
+    def submit(task: Task) -> Future[Finished]:
+        result = runner.perform(task)
+        if result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        future: Future[Finished] = Future()
+        future.set_result(Finished(result, time.time(), platform.node()))
+        return future
+
+    with threadpool_limits(threads):
+        yield Executor(submit, 1)
+
+
+@contextmanager
+def _dask(experiment: Experiment, address: str | None) -> Iterator[Executor]:
+    from distributed import Client, LocalCluster
+
+    setup = _setup(experiment)
+    with ExitStack() as stack:
+        # Each run has a process of its own anyway, so local Dask workers can be threads.
+        cluster = address or stack.enter_context(
+            LocalCluster(
+                n_workers=max(1, experiment.workers),
+                threads_per_worker=1,
+                processes=False,
+                host="127.0.0.1",
+                protocol="tcp://",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                memory_limit=None,
+                silence_logs=logging.ERROR,
+            )
+        )
+        try:
+            client = stack.enter_context(Client(cluster, set_as_default=False, timeout=10))
+        except (OSError, ValueError) as error:
+            raise OSError(f"cannot reach the Dask scheduler: {error}") from None
+        if not (slots := sum(client.nthreads().values())):
+            _log.info("Waiting for workers to join the Dask scheduler.")
+        pool = client.get_executor(pure=False)
+        try:
+            yield Executor(
+                partial(pool.submit, perform, setup), 2 * max(slots, experiment.workers, 1)
+            )
+        finally:
+            with suppress(Exception):  # The cluster may be what failed.
+                pool.shutdown(wait=False)
+                client.run(dismiss, setup, on_error="ignore")

@@ -1,0 +1,199 @@
+"""From settings to the list of runs. Every instance is read and every pair checked on the way."""
+
+import dataclasses
+import logging
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from loclab.config.experiment import Composed, Experiment
+from loclab.core.errors import InputError
+from loclab.core.params import build
+from loclab.core.problem import Problem
+from loclab.core.referee import plain
+from loclab.core.solver import Solver
+from loclab.core.stop import Stop
+from loclab.experiment.best_known import BestKnown
+from loclab.experiment.entrants import Entrant, entrants_of
+from loclab.experiment.fingerprint import Fingerprints, digest
+from loclab.experiment.folder import Case, Cell
+from loclab.experiment.instances import MOST_RUNS, Instance, instances_of, seed_list
+from loclab.experiment.snapshot import Snapshot
+from loclab.loading import build_problem, problem_settings
+from loclab.registry import registry
+
+_log = logging.getLogger("loclab")
+
+
+class Pairing(NamedTuple):
+    """A solver on a case: a run but for its seed."""
+
+    case: Case
+    solver: Solver
+    cell: Cell
+
+
+class Job(NamedTuple):
+    pairing: Pairing
+    seed: int
+
+    @property
+    def key(self) -> str:
+        return self.pairing.cell.key(self.seed)
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: Experiment
+    pairings: Sequence[Pairing]
+    seeds: Sequence[int]
+    snapshots: Mapping[str, Snapshot]
+    fingerprints: Fingerprints
+
+    def __len__(self) -> int:
+        return len(self.pairings) * len(self.seeds)
+
+    @property
+    def cases(self) -> list[Case]:
+        return list({each.case.name: each.case for each in self.pairings}.values())
+
+    def jobs(self) -> Iterator[Job]:
+        """Case by case, so that workers build each once. Solvers take turns, to share any drift."""
+        for pairings in _grouped((each.case.name, each) for each in self.pairings).values():
+            yield from (Job(pairing, seed) for seed in self.seeds for pairing in pairings)
+
+    def pair(self, case: Case, label: str, solver: Solver, stop: Stop) -> Pairing:
+        settings, limits = plain(dataclasses.asdict(solver)), dataclasses.asdict(stop)
+        code = self.fingerprints.of(registry().find("problem", case.problem), solver)
+        what = (case.data, case.problem, case.settings, solver.name, settings, limits)
+        identity = digest(*what, code, self.settings.threads)
+        return Pairing(
+            case, solver, Cell(case.name, label, solver.name, settings, limits, identity)
+        )
+
+
+class _Draft(NamedTuple):
+    """A checked pair whose names are not yet unique."""
+
+    instance: Instance
+    case: Case
+    entrant: Entrant
+    stop: Stop
+
+
+def make_plan(composed: Composed) -> Plan:
+    common = composed.common
+    seeds = seed_list(common.seeds, "seeds")
+    snapshots: dict[str, Snapshot] = {}
+    drafts: list[_Draft] = []
+    sources = ((repr((v.instances, v.problem, v.data)), v) for v in composed.variants)
+    for variants in _grouped(sources).values():
+        drafts += _drafts(composed, variants, len(seeds), snapshots)
+    if common.best_known and all(draft.case.best_known is None for draft in drafts):
+        _log.warning("best_known matches no instance; the first is '%s'.", drafts[0].case.instance)
+
+    plan = Plan(common, [], seeds, snapshots, Fingerprints())
+    instances = _instance_names([draft.instance for draft in drafts])
+    cases = _distinct(instances, [_case_traits(draft) for draft in drafts])
+    labels = _distinct([d.entrant.label for d in drafts], [d.entrant.traits for d in drafts])
+    pairings = {}
+    for draft, instance, name, label in zip(drafts, instances, cases, labels, strict=True):
+        case = dataclasses.replace(draft.case, name=name, instance=instance)
+        pairings[name, label] = plan.pair(case, label, draft.entrant.solver, draft.stop)
+    return dataclasses.replace(plan, pairings=list(pairings.values()))
+
+
+def _drafts(
+    composed: Composed, variants: Sequence[Experiment], seeds: int, snapshots: dict[str, Snapshot]
+) -> Iterator[_Draft]:
+    """The pairs of variants that share their instances. One problem is in memory at a time."""
+    entrants = [entrant for variant in variants for entrant in entrants_of(variant, composed)]
+    known = BestKnown(variants[0].best_known, composed.base)
+    instances = list(instances_of(variants[0], composed.base))
+    runs = sum(len(each.problems) for each in instances) * len(entrants) * seeds
+    if runs > MOST_RUNS:
+        raise InputError(f"the plan has {runs:,} runs, and the limit is {MOST_RUNS:,}")
+    for instance in instances:
+        for problem, case in _cases(instance, known, snapshots):
+            for entrant in entrants:
+                try:
+                    registry().require_fit(problem, entrant.solver)
+                    yield _Draft(instance, case, entrant, _stop(entrant, instance, case))
+                except InputError as error:
+                    raise InputError(f"{entrant.label} on {instance.name}: {error}") from None
+
+
+def _cases(
+    instance: Instance, known: BestKnown, snapshots: dict[str, Snapshot]
+) -> Iterator[tuple[Problem[Any], Case]]:
+    dataset = instance.load()
+    snapshot = Snapshot.of(dataset)
+    snapshots[snapshot.digest] = snapshot
+    for given in instance.problems:
+        chosen = {key: value for key, value in given.items() if key != "name"}
+        problem = build_problem(dataset, given.get("name"), chosen)
+        used = build(problem.Settings, problem_settings(dataset, type(problem), chosen), "problem")
+        settings = plain(dataclasses.asdict(used))
+        best = instance.best_known
+        if best is None:
+            best = known.value(instance.name, {"problem": problem.name, **settings})
+        case = Case(
+            name=instance.name,
+            instance=instance.name,
+            problem=problem.name,
+            settings=settings,
+            sense=problem.sense,
+            best_known=best,
+            tolerance=float(problem.tolerance),
+            origin=instance.origin,
+            notes=list(dataset.notes),
+            data=snapshot.digest,
+        )
+        yield problem, case
+
+
+def _stop(entrant: Entrant, instance: Instance, case: Case) -> Stop:
+    """The experiment's limits, under the instance's own, under the solver's own."""
+    limits = {**entrant.shared_stop, **instance.stop, **entrant.own_stop}
+    if limits.get("target") == "best_known":
+        if case.best_known is None:
+            raise InputError("stop.target is best_known, but the instance has no best-known value")
+        limits["target"] = case.best_known
+    return build(Stop, limits, "stop").or_default(entrant.solver.default_stop)
+
+
+def _case_traits(draft: _Draft) -> dict[str, Any]:
+    own_stop = {f"stop.{key}": value for key, value in draft.instance.stop.items()}
+    return {"problem": draft.case.problem, **draft.case.settings, **draft.case.origin, **own_stop}
+
+
+def _instance_names(instances: Sequence[Instance]) -> list[str]:
+    """A file's name, with as much of its path as tells it from others of that name."""
+    paths = _grouped((each.name, each.path.parent) for each in instances if each.path)
+    roots = {name: os.path.commonpath(folders) for name, folders in paths.items()}
+    return [
+        each.path.relative_to(roots[each.name]).as_posix() if each.path else each.name
+        for each in instances
+    ]
+
+
+def _distinct(names: Sequence[str], traits: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Each name, followed by the traits in which things of that name differ."""
+    differing = {}
+    for name, group in _grouped(zip(names, traits, strict=True)).items():
+        keys = dict.fromkeys(key for each in group for key in each)
+        differing[name] = [k for k in keys if any(e.get(k) != group[0].get(k) for e in group)]
+    marks = (
+        ", ".join(f"{key}={own[key]}" for key in differing[name] if own.get(key) is not None)
+        for name, own in zip(names, traits, strict=True)
+    )
+    return [f"{name} ({mark})" if mark else name for name, mark in zip(names, marks, strict=True)]
+
+
+def _grouped(pairs: Iterable[tuple[str, Any]]) -> dict[str, list[Any]]:
+    groups = defaultdict(list)
+    for key, value in pairs:
+        groups[key].append(value)
+    return groups

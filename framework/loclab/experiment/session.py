@@ -1,0 +1,150 @@
+"""One command's hold on an output folder, its workers and its MLflow mirror."""
+
+import logging
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import cloudpickle
+
+from loclab.config.experiment import Composed, Experiment
+from loclab.core.errors import InputError
+from loclab.core.result import Result
+from loclab.core.stop import Stop
+from loclab.experiment.executors import Executor, executor_for
+from loclab.experiment.folder import Folder, described
+from loclab.experiment.journal import Finished
+from loclab.experiment.plan import Job, Plan
+from loclab.experiment.progress import Progress
+from loclab.experiment.store import Store, open_store
+from loclab.experiment.tracking import Entry, Mirror, check_tracking
+from loclab.experiment.worker import Task
+
+_log = logging.getLogger("loclab")
+
+_GRACE_SECONDS = 5.0
+"""By default a run is killed at twice its time limit and this much more."""
+
+
+class Session:
+    def __init__(self, plan: Plan, store: Store, executor: Executor, mirror: Mirror) -> None:
+        self.store = store
+        self.mirror = mirror
+        self.made = 0
+        self._plan = plan
+        self._executor = executor
+
+    def complete(self, plan: Plan) -> None:
+        """Make the runs of a plan that are missing or failed, and mirror all of them."""
+        journal = self.store.journal
+        missing = {job.key for job in plan.jobs() if not journal.succeeded(job.key)}
+        _log.info("%s: %s runs, %s to make", self.store.path, f"{len(plan):,}", f"{len(missing):,}")
+
+        def each_once() -> Iterator[Job]:
+            for job in plan.jobs():
+                if job.key in missing:
+                    missing.remove(job.key)
+                    yield job
+
+        with Progress(len(missing), "runs") as progress:
+
+            def on_stored(job: Job, finished: Finished) -> None:
+                progress.advance(failed=finished.result.failed)
+                self._track(job, finished)
+
+            self._execute(each_once(), on_stored)
+        for job in plan.jobs() if self.mirror.active else ():
+            self._track(job, journal[job.key])
+
+    def results(self, jobs: Sequence[Job], *, repeat_failed: bool = True) -> list[Result]:
+        """The results of some runs, made now if they are not stored."""
+        journal = self.store.journal
+        stored = journal.succeeded if repeat_failed else journal.__contains__
+        self._execute({job.key: job for job in jobs if not stored(job.key)}.values())
+        return [journal[job.key].result for job in jobs]
+
+    def conclude(self) -> Folder:
+        """Write the table and the report."""
+        folder = self.store.write_table()
+        if self._plan.settings.report:
+            from loclab.report import write_report
+
+            write_report(folder.path)
+        return folder
+
+    def _execute(
+        self, jobs: Iterable[Job], on_stored: Callable[[Job, Finished], None] | None = None
+    ) -> None:
+        """Make runs, and store each as it ends."""
+        waiting = iter(jobs)
+        pending: dict[Future[Finished], Job] = {}
+        try:
+            while True:
+                while len(pending) < self._executor.window and (job := next(waiting, None)):
+                    pending[self._executor.submit(self._task(job))] = job
+                if not pending:
+                    return
+                done, _ = wait(pending, return_when=FIRST_COMPLETED)
+                for stored in self._store(done, pending):
+                    if on_stored:
+                        on_stored(*stored)
+        except KeyboardInterrupt:
+            self._store([future for future in pending if future.done()], pending)
+            _log.info("Finished runs are kept. The same command goes on from here.")
+            raise
+
+    def _store(
+        self, done: Iterable[Future[Finished]], pending: dict[Future[Finished], Job]
+    ) -> list[tuple[Job, Finished]]:
+        stored = []
+        for future in done:
+            self.store.journal.append(pending[future].key, future.result())
+            self.made += 1
+            stored.append((pending.pop(future), future.result()))
+        return stored
+
+    def _task(self, job: Job) -> Task:
+        case, solver, cell = job.pairing
+        stop = Stop(**cell.stop)
+        timeout = self._plan.settings.timeout
+        if timeout is None and stop.seconds:
+            timeout = min(2 * stop.seconds + _GRACE_SECONDS, 1e8)
+        snapshot = self._plan.snapshots[case.data]
+        return Task(case, snapshot, solver.name, cloudpickle.dumps(solver), stop, job.seed, timeout)
+
+    def _track(self, job: Job, finished: Finished) -> None:
+        if not self.mirror.active:
+            return
+        case, _, cell = job.pairing
+        name = f"{cell.solver} on {case.name}, seed {job.seed}"
+        names = {"instance": case.instance, "solver": cell.solver, "method": cell.method}
+        params = names | described(case, cell)
+        entry = Entry.of(name, finished.result, params, finished.time, host=finished.host)
+        self.mirror.log(f"{job.key} {name}"[:1000], repr(finished.time), entry)
+
+
+def output_folder(experiment: Experiment, name: str) -> Path:
+    if experiment.output == "":
+        raise InputError("output is empty: name a folder")
+    default = Path("runs", re.sub(r"[^\w.-]+", "-", name).strip("-.") or "experiment")
+    return Path(experiment.output or default).expanduser()
+
+
+@contextmanager
+def open_session(composed: Composed, plan: Plan, name: str) -> Iterator[Session]:
+    settings = plan.settings
+    tracking, executor = check_tracking(settings.tracking), executor_for(settings)
+    with ExitStack() as stack:
+        store = stack.enter_context(open_store(output_folder(settings, name)))
+        store.write_plan(plan)
+        store.write_settings(composed)
+        tags = {**store.provenance, "output": str(store.path.absolute())}
+        mirror = Mirror(tracking, name, store.id, tags)
+        try:
+            yield Session(plan, store, stack.enter_context(executor), mirror)
+        except KeyboardInterrupt:
+            store.write_table()
+            mirror.close("KILLED", {})
+            raise

@@ -1,0 +1,98 @@
+"""An output folder, for writing. One command holds it at a time."""
+
+import csv
+import dataclasses
+import json
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import filelock
+import yaml
+
+from loclab.config.experiment import Composed
+from loclab.core.errors import InputError
+from loclab.core.referee import plain
+from loclab.experiment.folder import FORMAT, JOURNAL, MANIFEST, Folder, read_manifest, snapshot_path
+from loclab.experiment.journal import Journal
+from loclab.experiment.plan import Plan
+from loclab.experiment.provenance import provenance
+from loclab.experiment.tuning.outcome import Tuning
+from loclab.export import spreadsheet_text
+from loclab.files import replacing, write_text
+
+_TABLE = "results.csv"
+_UNRECORDED = ("output", "executor", "tracking")
+"""Settings that say nothing about the results, and whose addresses may hold a password."""
+
+
+class Store:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        resumed = (path / MANIFEST).exists()
+        if not resumed and (path / _TABLE).exists():
+            raise InputError(f"{path}: it holds a {_TABLE} that is not loclab's; choose an output=")
+        self.id: str = read_manifest(path)["id"] if resumed else uuid.uuid4().hex
+        self.provenance = provenance()
+        self.journal = Journal(path / JOURNAL)
+
+    def write_settings(self, composed: Composed) -> None:
+        """The resolved settings: a YAML document for each combination of a sweep."""
+        documents = [
+            {key: value for key, value in plain(vars(variant)).items() if key not in _UNRECORDED}
+            for variant in composed.variants
+        ]
+        text = yaml.safe_dump_all(documents, sort_keys=False, allow_unicode=True)
+        write_text(self.path / "resolved.yaml", text)
+
+    def write_plan(self, plan: Plan, tuning: Tuning | None = None) -> None:
+        """Say which runs the folder now shows. Those of earlier plans stay in the journal."""
+        for case in plan.cases:
+            if not (file := snapshot_path(self.path, case.data)).exists():
+                file.parent.mkdir(exist_ok=True)
+                with replacing(file) as temporary:
+                    temporary.write_bytes(plan.snapshots[case.data].content)
+        manifest = {
+            "format": FORMAT,
+            "id": self.id,
+            "name": plan.settings.name,
+            "provenance": self.provenance,
+            "seeds": list(plan.seeds),
+            "cases": [dataclasses.asdict(case) for case in plan.cases],
+            "cells": [vars(pairing.cell) for pairing in plan.pairings],
+            "tuning": tuning and dataclasses.asdict(tuning),
+        }
+        write_text(self.path / MANIFEST, json.dumps(manifest))
+
+    def write_table(self) -> Folder:
+        folder = Folder(self.path)
+        with (
+            replacing(self.path / _TABLE) as temporary,
+            temporary.open("w", encoding="utf-8", newline="") as file,
+        ):
+            writer = csv.DictWriter(file, folder.columns())
+            writer.writeheader()
+            writer.writerows({k: _as_text(v) for k, v in row.items()} for row in folder.rows())
+        return folder
+
+
+@contextmanager
+def open_store(path: Path) -> Iterator[Store]:
+    """The system releases the lock when the process ends, however it ends."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(path / ".lock").acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError(f"{path}: another loclab command is working in this folder") from None
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"{path}: cannot use it as the output folder: {error.strerror}") from None
+    with lock:
+        store = Store(path)
+        with store.journal.appending():
+            yield store
+
+
+def _as_text(value: Any) -> Any:
+    return spreadsheet_text(value) if isinstance(value, str) else value

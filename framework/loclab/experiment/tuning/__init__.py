@@ -1,0 +1,1 @@
+"""Tuning: Optuna proposes settings, a race judges them, and held-out instances check the winner."""

@@ -1,0 +1,58 @@
+"""A run's loss: a number to minimise that means the same on every instance."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from loclab.core.result import Result
+from loclab.experiment.plan import Job
+
+_MISS_FACTOR = 10
+"""A run that misses its target counts as this many times its time limit."""
+_LEAST_SECONDS = 1e-6
+_DIGITS = 9
+
+
+class Losses:
+    """For quality, the relative difference from the defaults' mean value. For time, log seconds."""
+
+    def __init__(self, aim: str, defaults: Iterable[tuple[Job, Result]]) -> None:
+        self._aim = aim
+        values = defaultdict(list)
+        for job, result in defaults:
+            if result.objective is not None and not result.failed:
+                values[job.pairing.case.name].append(result.objective)
+        self._references = {case: statistics.fmean(each) for case, each in values.items()}
+
+    def __call__(self, job: Job, result: Result) -> float:
+        return _log_seconds(job, result) if self._aim == "time" else self._gap(job, result)
+
+    def _gap(self, job: Job, result: Result) -> float:
+        """From -1 to 1, so that no instance outweighs the rest. No answer at all counts as 1."""
+        case = job.pairing.case
+        if result.failed or result.status == "unknown":
+            return 1.0
+        if result.objective is None or (reference := self._references.get(case.name)) is None:
+            return 0.0
+        difference = case.sense * (result.objective - reference)
+        if abs(difference) <= case.tolerance:
+            return 0.0
+        gap = difference / max(abs(result.objective), abs(reference))
+        return round(min(1.0, max(-1.0, gap)), _DIGITS)
+
+
+def _log_seconds(job: Job, result: Result) -> float:
+    if result.stopped_by in ("target", "proof") and not result.failed:
+        seconds = result.seconds_to_best or result.seconds
+    else:
+        seconds = _MISS_FACTOR * max(result.seconds, job.pairing.cell.stop["seconds"] or 0)
+    return math.log(max(seconds, _LEAST_SECONDS))
+
+
+def margin(differences: Sequence[float], confidence: float) -> float:
+    """How far the true mean may lie to one side of the sample's, by Student's t."""
+    from scipy.special import stdtrit
+
+    count = len(differences)
+    return float(stdtrit(count - 1, confidence)) * statistics.stdev(differences) / math.sqrt(count)
