@@ -50,7 +50,8 @@ def advance(search: Search, domains: Domains, arcs: Arcs, work: int) -> int:
     """Keep arc consistency, and branch on whether a facility takes a vertex, for so much work."""
     counts, until = search.counts, domains.counts[REVISIONS] + work
     while domains.counts[REVISIONS] < until:
-        if (failed := propagate(domains, arcs, search.members, until)) >= 0:
+        failed = propagate(domains, arcs, search.members, until)
+        if failed >= 0:
             if not counts[DEPTH]:
                 return REFUTED
             search.blame[failed] += 1
@@ -60,7 +61,8 @@ def advance(search: Search, domains: Domains, arcs: Arcs, work: int) -> int:
             if counts[FAILURES] >= counts[RESTART_AT] and counts[DEPTH]:
                 counts[DEPTH], counts[RESTART_AT] = 0, 2 * counts[FAILURES]
                 undo(domains, search.path[0, 2])
-            if (facility := _most_constrained(search, domains, arcs)) < 0:
+            facility = _most_constrained(search, domains, arcs)
+            if facility < 0:
                 for facility in range(len(search.guide)):
                     search.guide[facility] = _nearest_to_guide(search, domains, arcs, facility)
                 return FOUND
