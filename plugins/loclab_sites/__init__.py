@@ -1,0 +1,32 @@
+"""Site selection and maximum coverage, shared by the centroid and the classic models."""
+
+from loclab import hookimpl
+from loclab_sites.bitsets import pack
+from loclab_sites.branching import CoverBranching
+from loclab_sites.coverage import CoverProblem
+from loclab_sites.draw import Firm
+from loclab_sites.exact import Cover, CoverSpace, cover_space, max_cover, solve_cover
+from loclab_sites.models import CoverModel, CoverRelaxation
+from loclab_sites.neighborhoods import CoverSwap
+from loclab_sites.problem import Choice, SiteProblem, SiteSettings
+from loclab_sites.tally import improve_cover
+
+__all__ = [
+    "Choice",
+    "Cover",
+    "CoverProblem",
+    "CoverSpace",
+    "Firm",
+    "SiteProblem",
+    "SiteSettings",
+    "cover_space",
+    "improve_cover",
+    "max_cover",
+    "pack",
+    "solve_cover",
+]
+
+
+@hookimpl
+def register_capabilities() -> list[type]:
+    return [CoverSwap, CoverRelaxation, CoverModel, CoverBranching]

@@ -1,0 +1,53 @@
+"""The base of the problems that are weighted maximum coverage."""
+
+from abc import abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from loclab import Bools, CostTable, Evaluation, Floats, Ints, Sense
+from loclab_sites.bitsets import whole
+from loclab_sites.problem import SiteProblem
+
+
+class Remainder(NamedTuple):
+    """What the open sites leave to decide. Row i stands for the site `free[i]`."""
+
+    members: Bools
+    """`members[row, client]`, for the clients of some weight that only a new site can cover."""
+    weights: Floats
+    secured: float
+    """The weight that the open sites cover."""
+
+
+class CoverProblem(SiteProblem):
+    """Choose the sites that together reach the most weight."""
+
+    sense = Sense.MAX
+    default_solver = "bnb"
+
+    def __init__(self, table: CostTable, settings: Any) -> None:
+        super().__init__(table, settings)
+        self.integral = whole(self.weights)
+        self.tolerance = 1e-10 * float(self.weights.sum())
+
+    @abstractmethod
+    def reaches(self) -> Bools:
+        """`reaches[client, site]`: whether the site would cover the client."""
+
+    def evaluate(self, solution: Ints) -> Evaluation:
+        covered = self.reaches()[:, self.serving(solution)].any(axis=1)
+        return Evaluation(float(self.weights[covered].sum()), self.violations(solution))
+
+    def assignment(self, solution: Ints) -> tuple[Ints, Floats]:
+        serving = self.serving(solution)
+        sites, costs = self.nearest(serving)
+        return np.where(self.reaches()[:, serving].any(axis=1), sites, -1), costs
+
+    def remainder(self) -> Remainder:
+        reaches = self.reaches()
+        secured = reaches[:, self.opened].any(axis=1)
+        reaches = reaches[:, self.free]
+        at_stake = ~secured & (self.weights > 0) & reaches.any(axis=1)
+        members = np.ascontiguousarray(reaches[at_stake].T)
+        return Remainder(members, self.weights[at_stake], float(self.weights[secured].sum()))

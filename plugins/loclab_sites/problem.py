@@ -1,0 +1,187 @@
+"""The base of the problems that choose some of a table's sites."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from loclab import (
+    CostTable,
+    Dataset,
+    Drawing,
+    Field,
+    Floats,
+    InputError,
+    Ints,
+    Network,
+    Params,
+    Points,
+    Problem,
+    Record,
+    build,
+    listing,
+    param,
+)
+from loclab_sites import inputs
+from loclab_sites.draw import Firm, draw_firms, firm_records
+
+_TABLE_KEYS = ("problem", "name", "comment", "clients", "sites", "costs", "vertices", "edges")
+_SETTING_KEYS = ("p", "r", "radius", "leader")
+"""Settings of the other site problems, so that one file can serve them all."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteSettings(Params):
+    p: int = param(dataclasses.MISSING, "how many new sites to open", least=1)
+    open: tuple[str, ...] = param((), "sites that are open already, and do not count in p")
+    closed: tuple[str, ...] = param((), "sites that may not be opened")
+
+
+class Choice(NamedTuple):
+    """How many sites to choose, and the ids of those that are open already or may not be."""
+
+    number: int
+    open: Sequence[str] = ()
+    closed: Sequence[str] = ()
+    names: tuple[str, str, str] = ("p", "open", "closed")
+    """The settings that the three come from, for messages."""
+
+    def among(self, sites: Points) -> tuple[Ints, Ints]:
+        """The positions of the open sites, and of those that may be chosen."""
+        number_name, open_name, closed_name = (f"problem.{name}" for name in self.names)
+        opened = inputs.positions(sites, self.open, open_name)
+        closed = inputs.positions(sites, self.closed, closed_name)
+        if both := [name for name in self.open if name in set(self.closed)]:
+            raise InputError(f"{open_name} and {closed_name} both list {listing(both)}")
+        free = np.delete(np.arange(len(sites)), np.r_[opened, closed])
+        if self.number > len(free):
+            which = "" if len(free) == len(sites) else " that are neither open nor closed"
+            raise InputError(
+                f"{number_name} is {self.number}, above the number of sites{which}, {len(free)}"
+            )
+        return opened, free
+
+
+class SiteProblem(Problem[Ints]):
+    """Choose `p` new sites. A solution holds their positions, all from `free`."""
+
+    Settings: ClassVar[type[Params]] = SiteSettings
+    key: ClassVar[str] = "sites"
+    """What a solution's JSON calls them."""
+
+    def __init__(self, table: CostTable, settings: Any) -> None:
+        self.clients, self.sites = table.clients, table.sites
+        self.costs, self.weights = inputs.checked(table)
+        choice = self.choice(settings)
+        self.p = choice.number
+        self.opened, self.free = choice.among(self.sites)
+
+    def choice(self, settings: Any) -> Choice:
+        return Choice(settings.p, settings.open, settings.closed)
+
+    @classmethod
+    def from_data(cls, data: Dataset, settings: Any) -> Self:
+        own = (each.name for each in dataclasses.fields(settings))
+        data.document.refuse_other_keys(dict.fromkeys((*own, *_TABLE_KEYS, *_SETTING_KEYS)))
+        return cls(data.cost_table(), settings)
+
+    @classmethod
+    def from_points(
+        cls,
+        clients: ArrayLike,
+        sites: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        **settings: Any,
+    ) -> Self:
+        """From rows (x, y) in the plane. Ids count from 1; the sites default to the clients."""
+        places = None if sites is None else inputs.located(sites, "sites")
+        weighted = inputs.weighted(inputs.located(clients, "clients"), weights)
+        return cls._built(Dataset(clients=weighted, sites=places), settings)
+
+    @classmethod
+    def from_matrix(
+        cls, costs: ArrayLike, weights: ArrayLike | None = None, **settings: Any
+    ) -> Self:
+        """From `costs[client, site]`, infinite where a site is out of reach. Ids count from 1."""
+        matrix = inputs.numbers(costs, "costs", dimensions=2)
+        clients = inputs.weighted(Points.numbered(len(matrix)), weights)
+        return cls._built(Dataset(clients=clients, costs=matrix), settings)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, length: str = "length", **settings: Any) -> Self:
+        """From a graph whose nodes are the clients, with their `weight`, and the sites."""
+        if not len(graph):
+            raise InputError("the graph has no nodes")
+        return cls._built(Dataset(network=Network.from_networkx(graph, length)), settings)
+
+    @classmethod
+    def _built(cls, data: Dataset, settings: dict[str, Any]) -> Self:
+        problem = cls.from_data(data, build(cls.Settings, settings, "problem"))
+        problem.notes = (*data.notes, *problem.notes)
+        return problem
+
+    def start(self, rng: np.random.Generator) -> Ints:
+        return rng.choice(self.free, self.p, replace=False)
+
+    def encode(self, solution: Ints) -> dict[str, Any]:
+        return {self.key: self.ids(solution)}
+
+    def decode(self, solution: Field) -> Ints:
+        listed = solution[self.key].items()
+        return np.array([item.position_in(self.sites.index) for item in listed], dtype=np.int64)
+
+    def ids(self, sites: Ints) -> list[str]:
+        return [self.sites.ids[site] for site in sorted(sites)]
+
+    def violations(self, solution: Ints) -> list[str]:
+        """What is wrong with this choice of sites, in words."""
+        sites, times = np.unique(solution, return_counts=True)
+        is_open = np.isin(sites, self.opened)
+        faults = {
+            "chosen twice": times > 1,
+            "open already": is_open,
+            "closed": ~is_open & ~np.isin(sites, self.free),
+        }
+        wrong = [f"{len(solution)} sites are chosen, not {self.p}"] * (len(solution) != self.p)
+        return wrong + [
+            f"site {name} is {fault}"
+            for fault, which in faults.items()
+            for name in self.ids(sites[which])
+        ]
+
+    def serving(self, solution: Ints) -> Ints:
+        """The new sites, and then those that were open already."""
+        return np.concatenate([np.asarray(solution, dtype=np.int64), self.opened])
+
+    def nearest(self, sites: Ints) -> tuple[Ints, Floats]:
+        """Each client's cheapest among these sites and its cost: -1 and infinity if none."""
+        if not len(sites):
+            return np.full(len(self.clients), -1), np.full(len(self.clients), np.inf)
+        costs = self.costs[:, sites]
+        least = costs.min(axis=1)
+        return np.where(least < np.inf, sites[costs.argmin(axis=1)], -1), least
+
+    def standing(self) -> Floats:
+        """Each client's cost before any new site opens."""
+        return self.nearest(self.opened)[1]
+
+    def assignment(self, solution: Ints) -> tuple[Ints, Floats]:
+        """The site that serves each client, or -1, and the cost."""
+        return self.nearest(self.serving(solution))
+
+    def firms(self, solution: Ints) -> list[Firm]:
+        """Who opens which sites and serves whom, for the map and the records."""
+        return [Firm("", np.asarray(solution), self.opened, *self.assignment(solution))]
+
+    def describe(self) -> str:
+        return f"{len(self.clients):,} clients, {len(self.sites):,} sites, p = {self.p}"
+
+    def draw(self, solution: Ints) -> Drawing:
+        table = CostTable(self.clients, self.sites, self.costs)
+        return draw_firms(table, self.weights, self.firms(solution))
+
+    def records(self, solution: Ints) -> Sequence[Record]:
+        return firm_records(self.clients, self.sites, self.weights, self.firms(solution))
