@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.bench import Bench, Table
+from loclab.experiment.provenance import processor
 
 HERE = Path(__file__).parent
 TOPICS = sorted(path.stem for path in (HERE / "topics").glob("[a-z]*.py"))
@@ -44,13 +45,6 @@ def heading(topic: str, title: str, bench: Bench) -> str:
         f"Written by `{command}` on {processor()} ({os.cpu_count()} cores), "
         f"Python {platform.python_version()}, {libraries}.\n"
     )
-
-
-def processor() -> str:
-    cpuinfo = Path("/proc/cpuinfo")
-    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
-    names = (line.split(":")[1].strip() for line in lines if line.startswith("model name"))
-    return next(names, platform.processor())
 
 
 def markdown(table: Table) -> str:

@@ -22,7 +22,15 @@ from numba.extending import intrinsic
 from loclab.core.arrays import Words
 from loclab.core.clock import thread_clock
 
-__all__ = ["kernel", "lowest_bit", "popcount", "random_below", "random_state", "random_unit"]
+__all__ = [
+    "inner_kernel",
+    "kernel",
+    "lowest_bit",
+    "popcount",
+    "random_below",
+    "random_state",
+    "random_unit",
+]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -37,11 +45,25 @@ def kernel(function: F) -> F:
     numba's own cache misses a change to a callee in another file, and fails where the package is
     read-only. This one is keyed by the callees' sources too, and falls back to the user's cache.
     """
+    return _compiled(function)
+
+
+def inner_kernel(function: F) -> F:
+    """A kernel that makes no array, and so can go without reference counting.
+
+    A call then costs nothing however many arrays its named tuples hold, and it compiles faster.
+    It may take views of its arguments, but not return one.
+    """
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: F, **options: bool) -> F:
+    options = {"_nrt": True, "nogil": True, "no_cfunc_wrapper": True} | options
     folder = _cache_folder(function)
     configured = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or configured)
     try:
-        return numba.njit(function, cache=bool(folder), nogil=True, error_model="numpy")
+        return numba.njit(function, cache=bool(folder), error_model="numpy", **options)
     finally:
         numba.config.CACHE_DIR = configured
 
@@ -123,7 +145,7 @@ def random_state(rng: np.random.Generator) -> Words:
     return rng.integers(2**63, size=1, dtype=np.uint64)
 
 
-@kernel
+@inner_kernel
 def random_unit(state: Words) -> float:
     """The stream's next number in [0, 1), by SplitMix64."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -133,7 +155,7 @@ def random_unit(state: Words) -> float:
     return ((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@kernel
+@inner_kernel
 def random_below(state: Words, count: int) -> int:
     """The stream's next whole number from 0 to `count` - 1."""
     return int(random_unit(state) * count)

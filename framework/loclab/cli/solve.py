@@ -19,7 +19,6 @@ import dataclasses
 import json
 import logging
 from pathlib import Path
-from typing import Any
 
 from loclab.cli import settings
 from loclab.cli.outputs import check_outputs, write_outputs
@@ -27,8 +26,8 @@ from loclab.cli.progress import watched
 from loclab.cli.summary import summary
 from loclab.config.solvers import make_solver
 from loclab.core.params import build
-from loclab.core.result import Result
 from loclab.core.stop import Stop
+from loclab.experiment.tracking import check_tracking, log_solve
 from loclab.solving import execute
 
 _KEYS = ("problem", "solver", "stop", "seed", "start", "data", "tracking")
@@ -49,6 +48,8 @@ def main(arguments: argparse.Namespace) -> int:
     solver = make_solver({"name": problem.default_solver, **settings.section(config, "solver")})
     start = settings.solution_in(Path(str(config["start"]))) if config.get("start") else None
     check_outputs(problem, arguments.instance, arguments.out, arguments.plot)
+    if tracking := settings.section(config, "tracking"):
+        check_tracking(tracking)
 
     result = execute(problem, solver, stop, config.get("seed", 0), start, watched)
     result = dataclasses.replace(result, settings={**record, **result.settings})
@@ -60,12 +61,6 @@ def main(arguments: argparse.Namespace) -> int:
     if result.failed and arguments.json:
         logging.getLogger("loclab").error("loclab: %s: %s", result.status, result.message)
     write_outputs(problem, result, arguments.out, arguments.plot)
-    _track(result, arguments.instance, settings.section(config, "tracking"))
-    return int(result.failed)
-
-
-def _track(result: Result, instance: Path, tracking: dict[str, Any]) -> None:
     if tracking:
-        from loclab.experiment.tracking import log_solve
-
-        log_solve(result, str(instance), tracking)
+        log_solve(result, str(arguments.instance), tracking)
+    return int(result.failed)

@@ -19,6 +19,10 @@ S = TypeVar("S")
 _RELATIVE_TOLERANCE = 1e-9
 
 
+def same(value: float, other: float, tolerance: float) -> bool:
+    return math.isclose(value, other, rel_tol=_RELATIVE_TOLERANCE, abs_tol=tolerance)
+
+
 class Sense(enum.IntEnum):
     """The direction of the objective: `sense * value` is always to be minimised."""
 
@@ -104,7 +108,7 @@ class Problem(ABC, Generic[S]):
         """Whether two objective values differ by rounding at most."""
         if self.integral and abs(value - other) > 0.5:
             return False
-        return math.isclose(value, other, rel_tol=_RELATIVE_TOLERANCE, abs_tol=self.tolerance)
+        return same(value, other, self.tolerance)
 
     def better(self, value: float, other: float) -> bool:
         """Whether `value` beats `other` by more than rounding."""

@@ -5,6 +5,7 @@ import json
 import traceback
 from typing import Any
 
+from loclab.core.clock import off_clock
 from loclab.core.errors import InputError, listing
 from loclab.core.problem import Evaluation, Problem
 from loclab.core.result import Result, Status
@@ -31,7 +32,8 @@ def conduct(solver: Solver, run: Run, seed: int) -> Result:
         trace=tuple(found.trace),
     )
     try:
-        result = _judged(result, problem, found)
+        with off_clock():
+            result = _judged(result, problem, found)
     except Exception as error:
         reason = f"what the solver reported cannot be scored: {_described(error)}"
         result = dataclasses.replace(result, status="invalid", message=reason)

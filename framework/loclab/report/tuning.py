@@ -1,0 +1,71 @@
+"""What the report says about a tuning."""
+
+import warnings
+from collections.abc import Iterator
+
+import pandas as pd
+
+from loclab.core.errors import listing
+from loclab.experiment.tuning.outcome import Tuning
+from loclab.report import charts
+from loclab.report.parts import Caution, Chart, Part, Section
+from loclab.report.tables import Table
+
+_FEWEST_FOR_IMPORTANCE = 8
+_LOSSES = {"quality": "relative difference in value", "time": "difference in log seconds"}
+
+
+def tuning_section(tuning: Tuning) -> Section:
+    return Section("Tuning", list(_parts(tuning)))
+
+
+def _parts(tuning: Tuning) -> Iterator[Part]:
+    yield tuning.verdict if tuning.helped else Caution(tuning.verdict)
+    yield (
+        f"{len(tuning.trials)} trials took {tuning.runs:,} runs on {listing(tuning.training, 4)}. "
+        f"The sections below compare the defaults with trial {tuning.best_trial} on instances "
+        f"that no trial saw: {listing(tuning.held_out, 4)}."
+    )
+    defaults = tuning.trials[0].params
+    settings = [
+        {"parameter": name, "default": str(defaults.get(name, "")), "tuned": str(best)}
+        for name in tuning.space
+        if (best := _tuned(tuning, name)) is not None
+    ]
+    yield Table("tuned", pd.DataFrame(settings), "The tuned settings are in best.yaml.")
+
+    trials = pd.DataFrame(
+        {"trial": each.number, "state": each.state, "score": each.score, "runs": each.runs}
+        | {f"solver.{name}": value for name, value in each.params.items()}
+        | {"message": each.message}
+        for each in tuning.trials
+    ).astype({"score": float})
+    caption = (
+        f"Each trial's mean {_LOSSES[tuning.aim]} from the defaults, so that lower is better. "
+        "A pruned trial lost its race early, and its score is an estimate."
+    )
+    yield Chart("history", charts.tuning_history(trials), caption)
+    if shares := _importance(tuning):
+        caption = "How much each parameter matters to the score, by Optuna's estimate."
+        yield Chart("importance", charts.importance(shares), caption)
+    else:
+        yield "The trials are too few or too alike to tell which parameters matter."
+    yield Table("trials", trials)
+
+
+def _tuned(tuning: Tuning, name: str) -> object:
+    value = tuning.trials[tuning.best_trial].params.get(name)
+    return f"{value:.4g}" if isinstance(value, float) else value
+
+
+def _importance(tuning: Tuning) -> dict[str, float]:
+    from optuna.importance import get_param_importances
+
+    scores = [each.score for each in tuning.trials if each.score is not None]
+    if len(scores) < _FEWEST_FOR_IMPORTANCE or len(set(scores)) < 2:
+        return {}
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            return get_param_importances(tuning.study())
+        except (ValueError, RuntimeError):  # no parameter varies across the trials
+            return {}
