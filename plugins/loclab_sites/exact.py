@@ -99,7 +99,8 @@ def max_cover(
     weight = improve_cover(space.tally, space.demand, covers, chosen, enough)
     if weight >= enough:
         return weight, np.inf
-    if grain := space.demand.grain:
+    grain = space.demand.grain
+    if grain > 0:
         beat = grain * np.floor((beat + grain - space.demand.step) / grain)
     plant_root(space, covers)
     weight, top = explore(space, covers, chosen, np.int64(0), beat, enough, work)
