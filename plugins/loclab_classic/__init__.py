@@ -1,0 +1,41 @@
+"""The classic location models: p-median, p-center and maximal covering."""
+
+from loclab import hookimpl
+from loclab_classic import generate
+from loclab_classic.center.neighborhoods import CenterSwap
+from loclab_classic.center.problem import PCenter
+from loclab_classic.center.search import RadiusSearch
+from loclab_classic.max_cover import MaxCover
+from loclab_classic.median.branching import MedianBranching
+from loclab_classic.median.neighborhoods import MedianSwap
+from loclab_classic.median.problem import PMedian
+from loclab_classic.median.search import MedianSearch
+
+__all__ = ["MaxCover", "MedianSearch", "PCenter", "PMedian", "RadiusSearch"]
+
+
+@hookimpl
+def register_problems() -> list[type]:
+    return [PMedian, PCenter, MaxCover]
+
+
+@hookimpl
+def register_solvers() -> list[type]:
+    return [MedianSearch, RadiusSearch]
+
+
+@hookimpl
+def register_capabilities() -> list[type]:
+    return [MedianSwap, MedianBranching, CenterSwap]
+
+
+@hookimpl
+def register_generators() -> list[type]:
+    return [
+        generate.MedianSquare,
+        generate.MedianTable,
+        generate.CenterSquare,
+        generate.CenterTable,
+        generate.CoverSquare,
+        generate.CoverTable,
+    ]

@@ -1,0 +1,133 @@
+"""Each client's two cheapest open sites, kept up to date as sites are swapped."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from loclab import Bools, Floats, Ints, Words
+from loclab.jit import inner_kernel, kernel, random_below
+
+
+class Assignment(NamedTuple):
+    """The open sites stand in slots. The slot past the last is a client's fallback."""
+
+    costs: Floats
+    fallback: Floats
+    """What a client pays when no site in a slot is cheaper."""
+    sites: Ints
+    is_open: Bools
+    nearest: Ints
+    """For each client, the slot that serves it at the cost `first`."""
+    runner_up: Ints
+    first: Floats
+    second: Floats
+
+
+def assign(costs: Floats, fallback: Floats, sites: Ints) -> Assignment:
+    is_open = np.zeros(costs.shape[1], dtype=np.bool_)
+    is_open[sites] = True
+    nearest, runner_up = np.empty((2, len(costs)), dtype=np.int64)
+    first, second = np.empty((2, len(costs)))
+    served = Assignment(costs, fallback, sites.copy(), is_open, nearest, runner_up, first, second)
+    _reassign(served, np.arange(len(costs)))
+    return served
+
+
+@inner_kernel
+def _reassign(served: Assignment, clients: Ints) -> None:
+    costs, sites = served.costs, served.sites
+    for client in clients:
+        first = second = served.fallback[client]
+        nearest = runner_up = len(sites)
+        for slot in range(len(sites)):
+            cost = costs[client, sites[slot]]
+            if cost < first:
+                first, nearest, second, runner_up = cost, slot, first, nearest
+            elif cost < second:
+                second, runner_up = cost, slot
+        served.first[client], served.nearest[client] = first, nearest
+        served.second[client], served.runner_up[client] = second, runner_up
+
+
+@kernel
+def swap(served: Assignment, slot: int, site: int) -> None:
+    """Put a closed site in the place of an open one."""
+    costs, _, sites, is_open, nearest, runner_up, first, second = served
+    is_open[sites[slot]], is_open[site], sites[slot] = False, True, site
+    stranded, count = np.empty(len(first), dtype=np.int64), 0
+    for client in range(len(first)):
+        cost = costs[client, site]
+        if cost > second[client]:
+            if nearest[client] == slot or runner_up[client] == slot:
+                stranded[count] = client
+                count += 1
+        elif nearest[client] == slot:
+            first[client] = cost
+        elif cost < first[client]:
+            second[client], runner_up[client] = first[client], nearest[client]
+            first[client], nearest[client] = cost, slot
+        else:
+            second[client], runner_up[client] = cost, slot
+    _reassign(served, stranded[:count])
+
+
+@kernel
+def move_to(served: Assignment, sites: Ints) -> None:
+    """Make the swaps that lead to these sites."""
+    wanted = np.zeros(len(served.is_open), dtype=np.bool_)
+    for site in sites:
+        wanted[site] = True
+    slot = np.int64(0)
+    for site in sites:
+        if not served.is_open[site]:
+            while wanted[served.sites[slot]]:
+                slot += 1
+            swap(served, slot, site)
+
+
+@inner_kernel
+def closed_site(served: Assignment, random: Words) -> int:
+    """A random closed site, of which there must be one."""
+    site = random_below(random, len(served.is_open))
+    while served.is_open[site]:
+        site = random_below(random, len(served.is_open))
+    return site
+
+
+@inner_kernel
+def total(served: Assignment) -> float:
+    result = 0.0
+    for cost in served.first:
+        result += cost
+    return result
+
+
+@inner_kernel
+def radius(served: Assignment) -> float:
+    result = -np.inf
+    for cost in served.first:
+        result = max(result, cost)
+    return result
+
+
+@inner_kernel
+def exits(served: Assignment, site: int, summed: bool, losses: Floats) -> float:
+    """The sum or the largest of the clients' costs with one more site open.
+
+    Closing a slot after that adds `losses[slot]` to the sum, or raises the largest cost to it.
+    """
+    costs, _, _, _, nearest, _, first, second = served
+    value = 0.0 if summed else -np.inf
+    losses.fill(value)
+    for client in range(len(first)):
+        kept, lost = (
+            min(costs[client, site], first[client]),
+            min(costs[client, site], second[client]),
+        )
+        if summed:
+            value += kept
+            losses[nearest[client]] += lost - kept
+        else:
+            value = max(value, kept)
+            losses[nearest[client]] = max(losses[nearest[client]], lost)
+    return value

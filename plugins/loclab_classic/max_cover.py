@@ -1,0 +1,29 @@
+"""The maximal covering location problem."""
+
+import dataclasses
+from dataclasses import dataclass
+
+from loclab import Bools, CostTable, param
+from loclab_sites import CoverProblem, SiteSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoverSettings(SiteSettings):
+    radius: float = param(dataclasses.MISSING, "the largest cost at which a site covers a client")
+
+
+class MaxCover(CoverProblem):
+    """Open p sites so that the clients within the radius of one weigh the most."""
+
+    name = "max-cover"
+    Settings = CoverSettings
+
+    def __init__(self, table: CostTable, settings: CoverSettings) -> None:
+        super().__init__(table, settings)
+        self.radius = settings.radius
+
+    def reaches(self) -> Bools:
+        return self.costs <= self.radius
+
+    def describe(self) -> str:
+        return f"{super().describe()}, radius {self.radius:g}"

@@ -1,0 +1,1 @@
+"""The p-median: the least total cost."""
