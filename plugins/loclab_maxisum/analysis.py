@@ -80,6 +80,7 @@ class Analysis:
             end=pieces[:, PEAK_END],
             local=local[kept],
             edge_best=np.isin(places[kept], places[edge_best]),
+            **self._located(edges, pieces[:, PEAK_START]),
         )
 
     def tradeoff(self) -> Table:
@@ -130,6 +131,12 @@ class Analysis:
             "to": self._ids[network.heads[edges]],
             "length": network.lengths[edges],
         }
+
+    def _located(self, edges: Ints, offsets: Floats) -> dict[str, Floats]:
+        problem = self._sweep.problem
+        if (xy := problem.network.vertices.xy) is None:
+            return {}
+        return dict(zip("xy", problem.positions(xy, edges, offsets).T, strict=True))
 
     def _places(self) -> tuple[Ints, Bools]:
         """A label for each maximum, shared by those at one vertex, and whether it is a local one.

@@ -32,8 +32,8 @@ def drawing(problem: NetworkMaxisum, solution: Location) -> Drawing:
             layers.append(Segments(*lines, "within the budget", "primary", bold=True))
     if len(vertices) <= _MOST_DOTTED:
         names = vertices.ids if len(vertices) <= _MOST_NAMED else ()
-        weights = problem.repulsion
-        layers.append(Markers(plan.xy, "vertices, by repulsion", weights=weights, names=names))
+        label = "vertices, by repulsion" if np.ptp(problem.repulsion) else "vertices"
+        layers.append(Markers(plan.xy, label, weights=problem.repulsion, names=names))
     if optima:
         layers += _optima(plan, optima)
     facility = plan.points(np.array([solution.edge]), np.array([solution.offset]))
@@ -64,7 +64,8 @@ class _Plan:
     """Where the edges run on the page: straight, but for loops and parallel edges, which bulge."""
 
     def __init__(self, problem: NetworkMaxisum) -> None:
-        network = self._network = problem.network
+        network = problem.network
+        self._problem, self._lengths = problem, network.lengths
         self.xy = network_layout(network)
         low, high = np.sort([network.tails, network.heads], axis=0)
         order = np.lexsort((network.lengths, high, low))
@@ -79,10 +80,9 @@ class _Plan:
         self._bulges = bulge[:, None] * chords[:, ::-1] * (-1, 1)
 
     def points(self, edges: Ints, offsets: Floats) -> Floats:
-        network, lengths = self._network, self._network.lengths[edges]
-        share = (offsets / np.where(lengths > 0, lengths, 1))[:, None]
-        along = (1 - share) * self.xy[network.tails[edges]] + share * self.xy[network.heads[edges]]
-        bulges, loops, angle = self._bulges[edges], self._loops[edges, None], np.pi * share
+        along, lengths = self._problem.positions(self.xy, edges, offsets), self._lengths[edges]
+        angle = np.pi * (offsets / np.where(lengths > 0, lengths, 1))[:, None]
+        bulges, loops = self._bulges[edges], self._loops[edges, None]
         circle = bulges * np.sin(angle) ** 2 + bulges[:, ::-1] * np.sin(2 * angle) / 2
         return along + np.where(loops, circle, bulges * np.sin(angle))
 

@@ -1,4 +1,4 @@
-"""Random instances. The paper has no test family; the first follows its story of towns and roads."""
+"""Random instances. The paper has none; the first family follows its story of towns and roads."""
 
 from dataclasses import dataclass
 from typing import Any

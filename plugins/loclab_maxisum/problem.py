@@ -15,6 +15,7 @@ from loclab import (
     Field,
     Floats,
     InputError,
+    Ints,
     Network,
     Params,
     Points,
@@ -92,7 +93,10 @@ class NetworkMaxisum(Problem[Location]):
             stand_in = "its weight" if "weight" in columns else "1"
             lack = " and no ".join(missing)
             data.notes.append(f"The data give no {lack}: each vertex has {stand_in} instead.")
-        return cls(network, settings.budget)
+        problem = cls(network, settings.budget)
+        if problem.budget is not None and np.array_equal(problem.repulsion, problem.demand):
+            data.notes.append("Repulsion equals demand, so all places that spend the budget tie.")
+        return problem
 
     def describe(self) -> str:
         budget = "no budget" if self.budget is None else f"budget {self.budget:.12g}"
@@ -135,14 +139,11 @@ class NetworkMaxisum(Problem[Location]):
         ids = self.network.vertices.ids
         return ids[self.network.tails[edge]], ids[self.network.heads[edge]]
 
-    def position(self, location: Location) -> tuple[float, float] | None:
-        """Coordinates on the straight line between the edge's ends, if the vertices have any."""
-        network, (edge, offset) = self.network, location
-        if (xy := network.vertices.xy) is None:
-            return None
-        share = offset / network.lengths[edge] if offset else 0.0
-        x, y = ((1 - share) * xy[network.tails[edge]] + share * xy[network.heads[edge]]).tolist()
-        return x, y
+    def positions(self, xy: Floats, edges: Ints, offsets: Floats) -> Floats:
+        """Points on the straight lines between their edges' ends, which are at `xy`."""
+        network, lengths = self.network, self.network.lengths[edges]
+        share = (offsets / np.where(lengths > 0, lengths, 1))[:, None]
+        return (1 - share) * xy[network.tails[edges]] + share * xy[network.heads[edges]]
 
     def encode(self, solution: Location) -> dict[str, Any]:
         network, (edge, offset) = self.network, solution
@@ -188,7 +189,10 @@ class NetworkMaxisum(Problem[Location]):
             "offset": solution.offset,
             "cost": float(self.demand @ distances),
         }
-        records = [Record("site", "facility", self.position(solution), place)]
+        xy = None
+        if vertices.xy is not None:
+            xy = tuple(self.positions(vertices.xy, *map(np.atleast_1d, solution))[0].tolist())
+        records = [Record("site", "facility", xy, place)]
         table = np.column_stack([distances, self.repulsion, self.demand]).tolist()
         for vertex, (distance, repulsion, demand) in enumerate(table):
             values = {"distance": distance, "repulsion": repulsion, "demand": demand}

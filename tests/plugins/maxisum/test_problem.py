@@ -33,6 +33,7 @@ def test_missing_weights_get_a_default_and_a_note(triangle):
     problem = loclab.load(triangle)
     assert problem.repulsion.tolist() == problem.demand.tolist() == [2, 2, 2]
     assert "no repulsion and no demand" in problem.notes[0]
+    assert "all places that spend the budget tie" in problem.notes[1]
 
 
 def test_the_budget_can_be_lifted(triangle):
@@ -109,6 +110,8 @@ def test_records_and_drawing_use_the_given_coordinates(triangle):
     for vertex, (x, y) in zip(triangle["vertices"], [(0, 0), (6, 0), (4, 4)], strict=True):
         vertex.update(x=x, y=y)
     problem, best = loclab.load(triangle), Location(0, 2.0)
+    first = analyse(problem).maxima()[0]
+    assert (first["x"], first["y"]) == pytest.approx((2, 0))
     site, *clients = problem.records(best)
     assert site.xy == pytest.approx((2, 0))
     assert site.values == {"from": "a", "to": "b", "length": 6, "offset": 2, "cost": 24}
@@ -126,3 +129,11 @@ def test_generators_follow_the_seed_and_are_feasible(family):
     one, same, other = (loclab.generate(family, seed, n=30, budget=0) for seed in (1, 1, 2))
     assert one == same != other
     assert loclab.solve(loclab.load(json.loads(json.dumps(one)))).status == "optimal"
+
+
+@pytest.mark.parametrize("name", ["piedmont.graphml", "rome99.gr"])
+def test_street_graphs(name, public_data):
+    problem = loclab.load(public_data / "networks" / name, "network-maxisum")
+    searched, swept = (loclab.solve(problem, solver) for solver in ("bnb", "maxisum-sweep"))
+    assert searched.status == swept.status == "optimal"
+    assert searched.objective == pytest.approx(swept.details["maxima"][0]["value"], rel=1e-12)
