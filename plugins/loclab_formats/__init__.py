@@ -7,6 +7,7 @@ from loclab_formats.geojson import GeoJson
 from loclab_formats.graphml import GraphMl
 from loclab_formats.native import NativeJson
 from loclab_formats.orlib import OrLibrary
+from loclab_formats.sobolev import Sobolev
 from loclab_formats.tntp import Tntp
 from loclab_formats.tsplib import Tsplib
 from loclab_formats.workbook import Workbook
@@ -14,4 +15,4 @@ from loclab_formats.workbook import Workbook
 
 @hookimpl
 def register_readers() -> list[type]:
-    return [Workbook, GeoJson, NativeJson, GraphMl, Tntp, Dimacs, Tsplib, OrLibrary, Csv]
+    return [Workbook, GeoJson, NativeJson, GraphMl, Tntp, Dimacs, Sobolev, Tsplib, OrLibrary, Csv]

@@ -91,18 +91,20 @@ class Columns:
         return self.assign(role, candidates[0] if candidates else None)
 
     def require(self, role: str) -> int:
-        if (column := self.find(role)) is None:
-            raise self.missing(role)
-        return column
+        return self.require_all(role)[0]
+
+    def require_all(self, *roles: str) -> list[int]:
+        found = {role: self.find(role) for role in roles}
+        if absent := [role for role, column in found.items() if column is None]:
+            raise self.missing(*absent)
+        return [column for column in found.values() if column is not None]
 
     def ends(self, roles: tuple[str, str], stand_ins: tuple[str, str]) -> list[int]:
         """The two columns that a row links, which may go by the names of two other roles."""
         for role, stand_in in zip(roles, stand_ins, strict=True):
             if not self.has(role) and self.has(stand_in):
                 self.assign(role, self.peek(stand_in)[0])
-        if absent := [role for role in roles if not self.has(role)]:
-            raise self.missing(*absent)
-        return [self.require(role) for role in roles]
+        return self.require_all(*roles)
 
     def assign(self, role: str, column: int | None) -> int | None:
         self.used[role] = column

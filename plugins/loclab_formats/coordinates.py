@@ -25,7 +25,7 @@ def read_coordinates(columns: Columns, settings: DataSettings) -> Location:
     whole = [axes for axes in order if columns.has(*axes)]
     if not (begun := whole or [axes for axes in order if any(map(columns.has, axes))]):
         return None, False
-    across, up = (columns.require(axis) for axis in begun[0])
+    across, up = columns.require_all(*begun[0])
     if columns.names[across] in NAMES["latitude"] and columns.names[up] in NAMES["longitude"]:
         across, up = up, across
     in_degrees = begun[0] == _GLOBE or columns.names[up] in NAMES["latitude"]

@@ -61,7 +61,17 @@ def first_mentions(table: Table, columns: list[int]) -> dict[str, str]:
         for column, name in zip(columns, names, strict=True):
             if name not in mentions:
                 mentions[name] = table.place(row, column)
+    _warn_of_lookalikes(table, mentions)
     return mentions
+
+
+def _warn_of_lookalikes(table: Table, mentions: dict[str, str]) -> None:
+    """A slip in one row makes a new place, and nothing else would give it away."""
+    spellings: dict[str, str] = {}
+    for name, place in mentions.items():
+        if (first := spellings.setdefault(name.casefold().rstrip(".,;"), name)) != name:
+            table.source.note(f"'{name}' ({place}) is taken as another place than '{first}'")
+            return
 
 
 def positions(table: Table, column: int, points: Points) -> Ints:

@@ -1,16 +1,19 @@
 """Finding the table in a sheet that may have a title, blank rows and blank margins."""
 
+import contextlib
 import dataclasses
 import itertools
+import math
 import statistics
 from collections.abc import Iterable, Iterator, Sequence
 
-from loclab import DataSettings, Source
+from loclab import DataSettings, InputError, Source
 from loclab_formats.columns import KNOWN_NAMES, plain_name
 from loclab_formats.table import Row, Table
 
 HEAD = 50
 """The header is looked for in this many rows that are not blank."""
+_TOTALS = {"total", "totals", "grandtotal", "sum", "итого", "всего", "сумма"}
 
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:
@@ -51,7 +54,7 @@ def find_table(
         decimal={"point": ".", "comma": ",", None: None}[settings.decimal],
         usual_decimal=usual_decimal,
     )
-    return _without_blank_columns(table)
+    return _without_totals(_without_blank_columns(table))
 
 
 def _without_blank_columns(table: Table) -> Table:
@@ -60,3 +63,16 @@ def _without_blank_columns(table: Table) -> Table:
         return table
     header = [table.header[column] for column in kept]
     return dataclasses.replace(table, header=header, cells=table.cells[:, kept])
+
+
+def _without_totals(table: Table) -> Table:
+    """A last row goes if it is called a total and some number in it is the sum of those above."""
+    if len(table) < 3 or _TOTALS.isdisjoint(map(plain_name, table.cells[-1, :3].tolist())):
+        return table
+    for column in range(len(table.header)):
+        with contextlib.suppress(InputError):
+            *parts, total = table.numbers(column, signed=True)
+            if total and math.isclose(sum(parts), total, rel_tol=1e-4):
+                table.source.note(f"the totals on line {table.lines[-1]} are passed over")
+                return dataclasses.replace(table, cells=table.cells[:-1], lines=table.lines[:-1])
+    return table

@@ -18,15 +18,17 @@ def is_square(table: Table) -> bool:
     """Whether the table has a zero diagonal, or the ids of its rows head its columns."""
     if _is_bare(table):
         return _has_zero_diagonal(table.headerless()) or _has_zero_diagonal(table)
-    heads, rows = set(table.header[1:]), set(table.cells[:, 0].tolist())
+    heads, rows = (set(map(str.casefold, ids)) for ids in (table.header[1:], table.cells[:, 0]))
     return _has_zero_diagonal(table) or len(heads & rows) > max(1, len(heads) / 2)
 
 
 def is_rectangle(columns: Columns) -> bool:
     """Whether the corner cell and the numbers suggest a matrix of clients and other sites."""
     table = columns.table
-    numeric = all(map(table.is_numeric, range(1, min(len(table.header), 20))))
-    return len(table.header) > 2 and numeric and columns.names[0] in _CORNERS
+    numeric = [bool(readings(text)) for text in table.cells[:20, 1:20].flat]
+    return (
+        columns.names[0] in _CORNERS and len(table.header) > 2 and 2 * sum(numeric) >= len(numeric)
+    )
 
 
 def read_matrix(columns: Columns) -> Dataset:
@@ -49,7 +51,7 @@ def _labelled(columns: Columns) -> Dataset:
     across = columns.free()
     if not across:
         raise columns.error("the matrix has no column of costs")
-    sites = Points(_site_ids(columns, across))
+    sites = Points(_spelt_as(clients, _site_ids(columns, across)))
     mentions = {
         **{
             table.header[column]: f"line {table.header_line}, column {column + 1}"
@@ -76,6 +78,15 @@ def _site_ids(columns: Columns, across: list[int]) -> tuple[str, ...]:
             cause = f"the id '{name}' is used twice" if name else "the cell is empty"
             raise table.source.error(cause, table.header_line, column + 1)
     return ids
+
+
+def _spelt_as(clients: Points, sites: tuple[str, ...]) -> tuple[str, ...]:
+    """The header may repeat the clients' ids in another letter case."""
+    spellings = {name.casefold(): name for name in clients.ids}
+    folded = [name.casefold() for name in sites]
+    if len(spellings) < len(clients) or sorted(folded) != sorted(spellings):
+        return sites
+    return tuple(spellings[name] for name in folded)
 
 
 def _costs(table: Table, across: list[int]) -> Floats:

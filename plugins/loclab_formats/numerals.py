@@ -25,5 +25,6 @@ def readings(text: str) -> dict[str, float]:
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """The marks that some of these texts can only be read with."""
-    return {mark for text in texts if len(found := readings(text)) == 1 for mark in found}
+    """The marks that some of these texts can only be read with. Zero-padded ids do not count."""
+    found = (readings(text) for text in texts if not re.match(r"0\d", text))
+    return {mark for meanings in found if len(meanings) == 1 for mark in meanings}

@@ -48,7 +48,7 @@ def read_weights(columns: Columns) -> dict[str, Floats]:
 
 def read_zones(columns: Columns) -> Dataset:
     table = columns.table
-    sides = [columns.require(role) for role in ("x0", "y0", "x1", "y1")]
+    sides = columns.require_all("x0", "y0", "x1", "y1")
     corners = np.column_stack([table.numbers(side, signed=True) for side in sides])
     for row, axis in np.argwhere(corners[:, :2] > corners[:, 2:])[:1]:
         raise table.error(f"the value is below '{table.header[sides[axis]]}'", row, sides[axis + 2])

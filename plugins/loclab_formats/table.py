@@ -165,14 +165,19 @@ class Table:
         return values.reshape(cells.shape)
 
     def _decimal_mark(self, text: str, in_column: set[str]) -> str | None:
-        """The mark in a text like `1,234`: as its column has it, or the table, or the dialect."""
+        """The mark for a text like `1,234`, or None if nothing settles it.
+
+        The user or the column's other cells do. Failing those, the rest of the table or its
+        dialect can make it a fraction, but it takes both to make it thousands.
+        """
         if self.native_points and "." in text:
             return "."
-        if self.decimal or len(in_column) > 1:
-            return self.decimal
-        if len(evident := in_column or self._marks) == 1:
-            return next(iter(evident))
-        return self.usual_decimal if self.usual_decimal in text else None
+        if self.decimal or in_column:
+            return self.decimal or (min(in_column) if len(in_column) == 1 else None)
+        if self._marks == {self.usual_decimal}:
+            return self.usual_decimal
+        mark, *rivals = self._marks or {self.usual_decimal}
+        return mark if mark in text and not rivals else None
 
 
 def _fit(source: Source, line: int, row: Sequence[str], width: int) -> Sequence[str]:
@@ -187,7 +192,9 @@ def _fault(text: str, value: float) -> str:
     if not text:
         return "the cell is empty"
     wanted = "a number"
-    if abs(value) > LARGEST_NUMBER:
+    if math.isinf(value):
+        wanted = "a finite number"
+    elif abs(value) > LARGEST_NUMBER:
         wanted = f"a number of at most {LARGEST_NUMBER:g} in size"
     elif value < 0:
         wanted = "a number of at least 0"

@@ -1,9 +1,9 @@
 """Excel workbooks."""
 
-import dataclasses
 import io
 import itertools
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -38,12 +38,11 @@ class Workbook(TableReader):
                 book = openpyxl.load_workbook(
                     io.BytesIO(source.content), read_only=True, data_only=True
                 )
-                table = find_table(source, _rows(_sheet(source, book, settings, use)), settings)
+                return find_table(source, _rows(_sheet(source, book, settings, use)), settings)
         except InputError:
             raise
         except Exception as error:  # openpyxl lets through whatever its parsers raise
             raise source.error(f"this is no .xlsx workbook, or a damaged one ({error})") from None
-        return dataclasses.replace(table, native_points=True)
 
 
 def _sheet(source: Source, book: Any, settings: DataSettings, use: Companion | None) -> Any:
@@ -79,7 +78,7 @@ def _text(cell: Any) -> str:
     """A cell as text that reads back as the same number, with the zeros that pad an id."""
     value = cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value)
+        return "" if value is None else unicodedata.normalize("NFC", str(value))
     if value % 1:
         return repr(value)
     padded = re.fullmatch("0+", cell.number_format or "")

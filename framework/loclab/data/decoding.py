@@ -48,9 +48,15 @@ def guess_code_page(content: bytes) -> str | None:
     start = re.search(rb"[\x80-\xff]", content)
     offset = max(start.start() - 50, 0) if start else 0
     words = [word for word in _WORD.findall(content, offset, offset + _SAMPLE) if max(word) > 127]
-    cyrillic = sum(min(word) > 127 for word in words)
-    western = len(words) - cyrillic
-    if cyrillic > 2 * western:
+    cyrillic = sum(min(word) > 127 and _well_cased(word) for word in words)
+    western = sum(min(word) < 128 for word in words)
+    if cyrillic > 0.7 * len(words):
         return "windows-1251"
     alike = content.decode("cp1251", "replace") == content.decode("cp1252", "replace")
-    return "windows-1252" if western > 2 * cyrillic or alike else None
+    return "windows-1252" if western > 0.7 * len(words) or alike else None
+
+
+def _well_cased(word: bytes) -> bool:
+    """Other encodings, read as Windows-1251, scatter capitals through a word."""
+    text = word.decode("cp1251")
+    return text.isupper() or text[1:].islower()

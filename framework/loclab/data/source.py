@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import unicodedata
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -53,12 +54,12 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """The text without a byte-order mark, each line ending in a line feed alone."""
+        """The text with no byte-order mark, with line feeds alone, and with accents composed."""
         text = self._decoded().lstrip("\ufeff").removesuffix("\x1a")
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if (zero := text.find("\0")) >= 0:
             raise self.error("a zero byte: this is not a text file", *_place(text[:zero]))
-        return text
+        return unicodedata.normalize("NFC", text)
 
     @cached_property
     def json(self) -> Any:
