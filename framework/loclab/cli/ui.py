@@ -12,7 +12,8 @@ import sys
 from loclab.cli import settings
 from loclab.core.errors import InputError
 from loclab.core.params import Parameter
-from loclab.experiment.tracking import ENVIRONMENT, check_tracking, without_password
+from loclab.experiment.mlflow_store import ENVIRONMENT
+from loclab.experiment.tracking import check_tracking, without_password
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 5000

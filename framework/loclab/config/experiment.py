@@ -114,7 +114,8 @@ def _root(given: Given) -> tuple[dict[str, Any], Path]:
 def _replace_solver_objects(root: dict[str, Any]) -> dict[str, type[Solver]]:
     """Write Solver classes and instances as settings, so that overrides apply to them too."""
     solvers = _labelled(root.get("solvers") or {})
-    if _is_solver(single := root.get("solver")):
+    single: Any = root.get("solver")
+    if _is_solver(single):
         solvers[single.name], root["solver"] = single, single.name
     classes = {}
     for label, solver in solvers.items():

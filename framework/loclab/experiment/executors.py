@@ -56,7 +56,7 @@ def _setup(experiment: Experiment) -> Setup:
 def _local(experiment: Experiment) -> Iterator[Executor]:
     setup, pool = _setup(experiment), ThreadPoolExecutor(experiment.workers)
     try:
-        yield Executor(partial(pool.submit, perform, setup), 2 * experiment.workers)
+        yield Executor(lambda task: pool.submit(perform, setup, task), 2 * experiment.workers)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         dismiss(setup)

@@ -16,10 +16,11 @@ from loclab.core.stop import Stop
 from loclab.experiment.executors import Executor, executor_for
 from loclab.experiment.folder import Folder, described
 from loclab.experiment.journal import Finished
+from loclab.experiment.mlflow_store import Entry
 from loclab.experiment.plan import Job, Plan
 from loclab.experiment.progress import Progress
 from loclab.experiment.store import Store, open_store
-from loclab.experiment.tracking import Entry, Mirror, check_tracking
+from loclab.experiment.tracking import Mirror, check_tracking
 from loclab.experiment.worker import Task
 
 _log = logging.getLogger("loclab")

@@ -61,7 +61,8 @@ def _decoded(document: dict[str, Any]) -> Any:
             return tuple(items)
         case {"$class": [module, name, members]}:
             home = importlib.import_module(module) if module.startswith(_HOMES) else None
-            if not _is_ours(kind := getattr(home, name, type)):
+            kind: Any = getattr(home, name, None)
+            if not _is_ours(kind):
                 raise InputError(f"a stored instance holds an unknown class, {module}.{name}")
             return kind(**members)
     return document

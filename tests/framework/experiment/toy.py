@@ -7,7 +7,6 @@ import signal
 import sys
 import time
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 from loclab import Evaluation, Generator, Params, Problem, Range, Sense, Solver, off_clock, param
@@ -65,7 +64,6 @@ class Walk(Solver):
     schedule: Literal["flat", "shrinking"] = param("flat", tune=["flat", "shrinking"])
     rate: float = param(0.9, tune=Range(0.5, 1), when={"schedule": ["shrinking"]})
     pause: float = 0.0
-    log: str = ""
 
     def solve(self, problem, run):
         time.sleep(self.pause)
@@ -75,9 +73,6 @@ class Walk(Solver):
             scale = self.rate**iteration if self.schedule == "shrinking" else 1
             point = run.best + self.step * scale * run.rng.normal()
             run.report(point, problem.evaluate(point).value)
-        if self.log:
-            with Path(self.log).open("a") as log:
-                log.write("run\n")
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,10 @@ from loclab.core.solver import Solver
 from loclab.core.stop import Stop
 from loclab.experiment.fingerprint import digest
 from loclab.experiment.folder import Folder
+from loclab.experiment.mlflow_store import Entry
 from loclab.experiment.plan import Job, Pairing, Plan, make_plan
 from loclab.experiment.progress import Progress
 from loclab.experiment.session import Session, open_session
-from loclab.experiment.tracking import Entry
 from loclab.experiment.tuning.outcome import Trial, Tuning
 from loclab.experiment.tuning.space import Dimension, search_space
 from loclab.experiment.tuning.verdict import DEFAULT, TUNED, UNBEATEN, UNCHECKED, compare

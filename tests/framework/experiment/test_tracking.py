@@ -1,0 +1,97 @@
+import json
+import socket
+from pathlib import Path
+
+import pytest
+
+from loclab.experiment import Folder, run, tune
+from loclab.experiment.tracking import Tracking, log_solve
+
+pytestmark = pytest.mark.xdist_group("mlflow")
+
+
+@pytest.fixture(scope="module")
+def database(tmp_path_factory):
+    """One store for all these tests, since making one takes seconds."""
+    return tmp_path_factory.mktemp("store") / "50% done?" / "mlflow.db"
+
+
+@pytest.fixture
+def tracked(study, database, request):
+    return study | {"name": request.node.name, "tracking": {"uri": str(database)}}
+
+
+def logged(experiment):
+    """The client, the parent run and its children."""
+    from mlflow import MlflowClient
+
+    client = MlflowClient(Tracking(**experiment["tracking"]).address)
+    runs = client.search_runs([client.get_experiment_by_name(experiment["name"]).experiment_id])
+    [parent] = (each for each in runs if "mlflow.parentRunId" not in each.data.tags)
+    children = [each for each in runs if each is not parent]
+    assert all(each.data.tags["mlflow.parentRunId"] == parent.info.run_id for each in children)
+    return client, parent, children
+
+
+def test_a_child_has_parameters_curve_solution_and_provenance(tracked, database):
+    row = run(tracked).iloc[3]
+    client, parent, children = logged(tracked)
+    assert (parent.info.status, len(children), database.is_file()) == ("FINISHED", 12, True)
+    [child] = (each for each in children if each.info.run_name == "long on line #0, seed 0")
+    result = Folder("out").result(row.key)
+    assert child.data.params["solver.step"] == "30.0"
+    assert child.data.metrics["objective"] == row.objective
+    curve = client.get_metric_history(child.info.run_id, "curve/objective")
+    assert sorted((m.step, m.value) for m in curve) == [point[1:3] for point in result.trace]
+    solution = client.download_artifacts(child.info.run_id, "solution.json", ".")
+    assert json.loads(Path(solution).read_text()) == result.solution
+    assert json.loads(child.data.tags["provenance"])["numpy"] == parent.data.tags["numpy"]
+
+
+def test_a_resume_replaces_repeated_and_half_logged_runs_and_duplicates_none(tracked):
+    tracked["solvers"] = ["faulty"]
+    run(tracked)
+    client, parent, children = logged(tracked)
+    assert parent.info.status == "FAILED"
+    half_logged = next(each.info for each in children if each.info.status == "FINISHED")
+    client.update_run(half_logged.run_id, "RUNNING")
+    run(tracked, "seeds=4")
+    statuses = sorted(each.info.status for each in logged(tracked)[2])
+    assert statuses == ["FAILED"] * 2 + ["FINISHED"] * 6
+
+
+def test_an_unreachable_server_loses_nothing(tracked, saved, command, stored):
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        uri = f"http://me:secret@127.0.0.1:{silent.getsockname()[1]}"
+        outcome = command("run", saved(tracked), f"tracking.uri={uri}")
+    assert (outcome.status, stored()) == (0, 12)
+    assert "No result is lost" in outcome.err
+    assert "secret" not in outcome.err + outcome.out
+    run(tracked)
+    assert (len(logged(tracked)[2]), stored()) == (12, 12)
+
+
+def test_each_trial_is_logged_once(tracked):
+    tune(tracked, "solver=short", "trials=3")
+    tuning = tune(tracked, "solver=short", "trials=5")
+    children = logged(tracked | {"name": tracked["name"] + "-tune-short"})[2]
+    trials = [each for each in children if each.info.run_name.startswith("trial")]
+    assert sorted(each.data.metrics["score"] for each in trials) == sorted(
+        trial.score for trial in tuning.trials
+    )
+
+
+def test_a_single_solve_is_a_run_of_its_own(study, database):
+    key = run(study).key[0]
+    result = Folder("out").result(key)
+    log_solve(result, "a.json", {"uri": str(database), "experiment": "single"})
+    _, only, _ = logged({"name": "single", "tracking": {"uri": str(database)}})
+    assert only.data.metrics["objective"] == result.objective
+    assert only.data.params["stop.iterations"] == "20"
+
+
+def test_ui_says_when_there_is_nothing_to_serve(study, command):
+    outcome = command("ui")
+    assert (outcome.status, "no runs are logged here" in outcome.err) == (2, True)
+    assert "Open http://127.0.0.1:9" in command("ui", "tracking.uri=http://127.0.0.1:9").out
