@@ -16,10 +16,9 @@ import psutil
 import loclab
 from benchmarks.bench import Bench, Table
 from loclab import Run, Solver
-from loclab_maxisum import Location, NetworkMaxisum
+from loclab_maxisum import Location, MaxisumSweep, NetworkMaxisum
 
 ROADS, HARD = "network-maxisum", "network-maxisum-hard"
-SWEEP, PRUNED = {"name": "maxisum-sweep"}, {"name": "maxisum-sweep", "prune": True}
 
 
 @dataclass(frozen=True)
@@ -71,8 +70,8 @@ def tables(bench: Bench) -> Iterator[Table]:
         for name in ("piedmont.graphml", "rome99.gr"):
             path = str(bench.data / "networks" / name)
             networks[f"{name}, no budget"] = {"path": path, "problem": {"name": ROADS}}
-    solvers = {"bnb": "bnb", "sweep": SWEEP, "pruned": PRUNED}
-    solvers |= {"paper": Paper(), "merged": Paper(merge=True)}
+    solvers: dict[str, Any] = {scope: MaxisumSweep(scope) for scope in ("all", "feasible", "best")}
+    solvers |= {"bnb": "bnb", "paper": Paper(), "merged": Paper(merge=True)}
     cap = 3 if bench.quick else 30
     runs = {name: _runs(bench, network, solvers, cap) for name, network in networks.items()}
 
@@ -81,16 +80,18 @@ def tables(bench: Bench) -> Iterator[Table]:
         "Seconds for the maxima of every edge, shortest paths included. The target is 100 times "
         "the speed of the paper's method at n = 2,000. That method evaluates both sums at the "
         "bottleneck point of each vertex, here by NumPy broadcasting; *merged* improves on it by "
-        "evaluating points that coincide once. Both drop the edges that are over the budget, "
-        "whereas the sweep examines those too, for the trade-off curve.",
+        "evaluating points that coincide once. Both drop the edges that are over the budget, as "
+        "the sweep does with `solver.scope=feasible`. The last column is the default sweep, which "
+        "examines those too and adds the trade-off curve.",
         [
             {
                 "network": name,
-                "maxisum-sweep": run["sweep"].seconds,
+                "maxisum-sweep": run["feasible"].seconds,
                 "paper": _capped(run["paper"]),
-                "ratio": _capped(run["paper"], run["sweep"].seconds),
+                "ratio": _capped(run["paper"], run["feasible"].seconds),
                 "merged": _capped(run["merged"]),
-                "ratio to merged": _capped(run["merged"], run["sweep"].seconds),
+                "ratio to merged": _capped(run["merged"], run["feasible"].seconds),
+                "with the curve": run["all"].seconds,
             }
             for name, run in runs.items()
         ],
@@ -98,12 +99,12 @@ def tables(bench: Bench) -> Iterator[Table]:
     yield Table(
         "The global optimum",
         "Seconds to a proof, by the default solver, by the sweep with the paper's tangent bound "
-        "(`solver.prune=true`), and by the faster NumPy version above.",
+        "(`solver.scope=best`), and by the faster NumPy version above.",
         [
             {
                 "network": name,
                 "bnb": run["bnb"].seconds,
-                "pruned sweep": run["pruned"].seconds,
+                "pruned sweep": run["best"].seconds,
                 "merged": _capped(run["merged"]),
                 "ratio to merged": _capped(run["merged"], run["bnb"].seconds),
             }

@@ -16,10 +16,7 @@ Table = list[dict[str, Any]]
 
 def analyse(problem: NetworkMaxisum) -> "Analysis":
     """Examine every edge. `maxisum-sweep` does the same under a stop rule."""
-    sweep = Sweep(problem)
-    while len(sweep.waiting):
-        sweep.advance()
-    return Analysis(sweep)
+    return Analysis(Sweep(problem, "all").finished())
 
 
 class Analysis:

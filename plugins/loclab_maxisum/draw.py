@@ -3,8 +3,9 @@
 import numpy as np
 
 from loclab import Drawing, Floats, Ints, Layer, Markers, Segments, network_layout
-from loclab_maxisum.analysis import Table, analyse
+from loclab_maxisum.analysis import Analysis, Table
 from loclab_maxisum.problem import Location, NetworkMaxisum
+from loclab_maxisum.sweep import Sweep
 
 _MOST_SWEPT = 10**9
 """Vertices times edges. Beyond this, the sweep would take far longer than the solution did."""
@@ -25,7 +26,7 @@ def drawing(problem: NetworkMaxisum, solution: Location) -> Drawing:
 
     optima: Table = []
     if swept:
-        analysis = analyse(problem)
+        analysis = Analysis(Sweep(problem, "feasible").finished())
         optima = [row for row in analysis.maxima() if row["local"]]
         if problem.budget is not None and (pieces := analysis.pieces()):
             lines = plan.lines(*_columns(pieces, "start"))

@@ -6,7 +6,7 @@ from loclab import InputError, Run, Solver, Stop, param
 from loclab_maxisum.analysis import Analysis
 from loclab_maxisum.distances import cheapest
 from loclab_maxisum.problem import NetworkMaxisum
-from loclab_maxisum.sweep import Sweep
+from loclab_maxisum.sweep import Scope, Sweep
 
 
 @dataclass(frozen=True)
@@ -20,16 +20,19 @@ class MaxisumSweep(Solver):
     fits = NetworkMaxisum
     default_stop = Stop(seconds=600)
 
-    prune: bool = param(False, "find the global optimum alone, skipping edges by the tangent bound")
-    bottlenecks: bool = param(False, "list every bottleneck point too; there are many to an edge")
+    scope: Scope = param(
+        "all",
+        "all edges, with the trade-off curve; those within the budget; or the optimum alone",
+    )
+    bottlenecks: bool = param(False, "list the bottleneck points too; there are many to an edge")
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.prune and self.bottlenecks:
-            raise InputError("solver.prune skips edges, so it cannot go with solver.bottlenecks")
+        if self.scope == "best" and self.bottlenecks:
+            raise InputError("solver.scope=best gives no tables, so none of bottleneck points")
 
     def solve(self, problem: NetworkMaxisum, run: Run) -> None:
-        sweep = Sweep(problem, self.prune)
+        sweep = Sweep(problem, self.scope)
         for _ in run.iterations():
             sweep.advance()
             if sweep.best:
@@ -42,20 +45,22 @@ class MaxisumSweep(Solver):
             return
         if not sweep.best:
             run.prove_infeasible(problem.over_budget(*cheapest(sweep.graph, sweep.rows)))
-        if not self.prune:
+        if self.scope != "best":
             self._attach(Analysis(sweep), run)
 
     def _attach(self, analysis: Analysis, run: Run) -> None:
+        edges = [row for row in analysis.edges() if row["pieces"] or self.scope == "all"]
         run.attach("maxima", analysis.maxima())
-        run.attach("tradeoff", analysis.tradeoff())
+        if self.scope == "all":
+            run.attach("tradeoff", analysis.tradeoff())
         run.attach("pieces", analysis.pieces())
-        run.attach("edges", edges := analysis.edges())
+        run.attach("edges", edges)
         run.attach("median", analysis.median())
         if self.bottlenecks:
             points = []
-            for edge in range(len(edges)):
+            for row in edges:
                 if not run.seconds_left:
-                    run.note(f"Time ran out: bottleneck points are listed for {edge:,} edges.")
+                    run.note(f"Time ran out: bottleneck points end before edge {row['edge']}.")
                     break
-                points += analysis.bottlenecks(edge)
+                points += analysis.bottlenecks(row["edge"])
             run.attach("bottlenecks", points)

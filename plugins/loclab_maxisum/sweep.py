@@ -1,17 +1,21 @@
 """Zabudsky's method: the feasible pieces and the maxima of every edge."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple, Self, get_args
 
 import numpy as np
 
 from loclab import Floats, Ints
 from loclab.jit import kernel
-from loclab_maxisum.bounds import no_bounds, probe, sift
+from loclab_maxisum.bounds import Bounds, no_bounds, probe, sift
 from loclab_maxisum.distances import Graph, Rows, edges_a_slice, empty_rows, graph_of
 from loclab_maxisum.edges import COST, PEAK_START, VALUE, find_pieces, profile_of, tangent_bound
 from loclab_maxisum.problem import Location, NetworkMaxisum
 from loclab_maxisum.tradeoff import empty_curve, raise_curve
+
+Scope = Literal["all", "feasible", "best"]
+"""The edges to examine: all, those within the budget, or those that may hold the optimum."""
+_ALL, _BEST = 0, 2
 
 
 class Survey(NamedTuple):
@@ -26,9 +30,9 @@ class Survey(NamedTuple):
 
 
 class Sweep:
-    """A pass over the edges, in slices. With `prune` it looks for the global optimum alone."""
+    """A pass over the edges, in slices. Only with the scope `all` is there a trade-off curve."""
 
-    def __init__(self, problem: NetworkMaxisum, prune: bool = False) -> None:
+    def __init__(self, problem: NetworkMaxisum, scope: Scope) -> None:
         self.problem = problem
         self.graph = graph_of(problem)
         # In the order of the vertices' wave, a row is needed only while the front passes it.
@@ -42,34 +46,55 @@ class Sweep:
         self.curve = empty_curve()
         self.value = -math.inf
         self.best: Location | None = None
-        self._prune = prune
+        self._scope, self._bounds = get_args(Scope).index(scope), no_bounds(self.graph)
 
     def advance(self) -> None:
         """Examine the next slice of edges."""
         edges, self.waiting = np.split(self.waiting, [edges_a_slice(self.graph)])
         self.curve, self.value, edge, offset = _examine(
-            self.graph, self.rows, edges, self._prune, self.survey, self.curve, self.value
+            self.graph,
+            self.rows,
+            self._bounds,
+            edges,
+            self._scope,
+            self.survey,
+            self.curve,
+            self.value,
         )
         if edge >= 0:
             self.best = Location(edge, offset)
+
+    def finished(self) -> Self:
+        while len(self.waiting):
+            self.advance()
+        return self
 
     def bound(self) -> float:
         """No feasible point is better than this, on the edges examined or on those that wait."""
         if not len(self.waiting):
             return self.value
-        bounds = no_bounds(self.graph)
-        probe(self.graph, self.rows, bounds, int(self.graph.tails[self.waiting[0]]))
-        return max(self.value, sift(self.graph, bounds, self.waiting, self.value)[1])
+        probe(self.graph, self.rows, self._bounds, int(self.graph.tails[self.waiting[0]]))
+        return max(self.value, sift(self.graph, self._bounds, self.waiting, self.value)[1])
 
 
 @kernel
 def _examine(
-    graph: Graph, rows: Rows, edges: Ints, prune: bool, survey: Survey, curve: Floats, best: float
+    graph: Graph,
+    rows: Rows,
+    bounds: Bounds,
+    edges: Ints,
+    scope: int,
+    survey: Survey,
+    curve: Floats,
+    best: float,
 ) -> tuple[Floats, float, int, float]:
     """Returns the curve and the best value, with its edge and offset if it is new, else edge -1."""
     best_edge, best_offset = -1, 0.0
+    least_cost = rows.costs.min()
     for edge in edges:
-        if prune and tangent_bound(graph, rows, edge) <= best:
+        if scope != _ALL and _over_budget(graph, rows, bounds, edge, least_cost):
+            continue
+        if scope == _BEST and tangent_bound(graph, rows, edge) <= best:
             continue
         profile, pieces = profile_of(graph, rows, edge), survey.pieces[edge]
         survey.bottlenecks[edge] = len(profile.offsets) - 2
@@ -77,6 +102,17 @@ def _examine(
         for piece in range(survey.counts[edge]):
             if pieces[piece, VALUE] > best:
                 best, best_edge, best_offset = pieces[piece, VALUE], edge, pieces[piece, PEAK_START]
-        if not prune:
+        if scope == _ALL:
             curve = raise_curve(graph, curve, profile, edge)
     return curve, best, best_edge, best_offset
+
+
+@kernel
+def _over_budget(graph: Graph, rows: Rows, bounds: Bounds, edge: int, least_cost: float) -> bool:
+    """Whether both ends are. An end is measured only if it may be feasible, or the 1-median."""
+    for end in (graph.tails[edge], graph.heads[edge]):
+        if rows.costs[end] == math.inf and bounds.least_cost[end] <= max(graph.limit, least_cost):
+            probe(graph, rows, bounds, end)
+        if rows.costs[end] <= graph.limit:
+            return False
+    return True

@@ -15,7 +15,10 @@ from tests.plugins.maxisum.reference import random_case
 
 pytestmark = pytest.mark.xdist_group("maxisum")
 
-EXACT = {"bnb": BranchAndBound(), "sweep": MaxisumSweep(), "pruned": MaxisumSweep(prune=True)}
+EXACT = {
+    "bnb": BranchAndBound(),
+    **{scope: MaxisumSweep(scope) for scope in ("all", "feasible", "best")},
+}
 each_exact_solver = pytest.mark.parametrize("solver", EXACT.values(), ids=EXACT)
 
 
@@ -138,6 +141,17 @@ def test_larger_networks_with_room_for_three_rows(family, monkeypatch):
     for budget in np.linspace(rows[0]["budget"], rows[-1]["budget"], 12):
         other = NetworkMaxisum(problem.network, budget)
         assert loclab.solve(other).objective == close(analysis.best_value(budget))
+
+
+@pytest.mark.parametrize("share", [0, 0.9, 1.2])
+def test_dropping_edges_over_the_budget_loses_no_piece_nor_the_median(share, monkeypatch):
+    monkeypatch.setattr("loclab_maxisum.distances._SLICE_WORK", 2000)
+    generated = loclab.load(loclab.generate("network-maxisum", n=200, budget=0))
+    problem = NetworkMaxisum(generated.network, share * generated.budget)
+    whole, part = analyse(problem), loclab.solve(problem, MaxisumSweep("feasible")).details
+    assert part["median"] == pytest.approx(whole.median())
+    assert part["pieces"] == [pytest.approx(row) for row in whole.pieces()]
+    assert part["edges"] == [row for row in whole.edges() if row["pieces"]]
 
 
 def test_equal_weights_make_the_curve_a_diagonal():

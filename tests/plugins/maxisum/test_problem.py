@@ -72,8 +72,8 @@ def test_misspelt_keys(triangle):
 
 
 def test_other_refusals():
-    with pytest.raises(InputError, match="cannot go with"):
-        MaxisumSweep(prune=True, bottlenecks=True)
+    with pytest.raises(InputError, match="gives no tables"):
+        MaxisumSweep(scope="best", bottlenecks=True)
     with pytest.raises(InputError, match="no edge 3"):
         analyse(NetworkMaxisum(PARALLEL)).bottlenecks(3)
 

@@ -17,8 +17,8 @@ def test_conformance(name, instances, optima):
     problem = loclab.load(instances / f"maxisum-{name}.json")
     optimum = optima[f"maxisum-{name}.json"]
     check_all(problem, optimum)
-    check_solver(MaxisumSweep(), problem, optimum)
-    check_solver(MaxisumSweep(prune=True), problem, optimum)
+    for scope in ("all", "feasible", "best"):
+        check_solver(MaxisumSweep(scope), problem, optimum)
 
 
 def test_scan_finds_the_best_point_of_the_edges_that_meet():
