@@ -3,7 +3,11 @@
 from loclab import hookimpl
 from loclab_weber.branching import ZoneBranching
 from loclab_weber.generate import HardFamily, PaperFamily
+from loclab_weber.linear import PaperModel, TightModel
+from loclab_weber.neighborhoods import Regions
+from loclab_weber.paper import PaperBranching
 from loclab_weber.problem import PlaneWeber
+from loclab_weber.solvers import Hull, SingleFacility, WithoutZones
 
 __all__ = ["PlaneWeber"]
 
@@ -14,8 +18,13 @@ def register_problems() -> list[type]:
 
 
 @hookimpl
+def register_solvers() -> list[type]:
+    return [SingleFacility, WithoutZones, Hull]
+
+
+@hookimpl
 def register_capabilities() -> list[type]:
-    return [ZoneBranching]
+    return [ZoneBranching, PaperBranching, PaperModel, TightModel, Regions]
 
 
 @hookimpl

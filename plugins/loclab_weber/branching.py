@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from loclab import Bools, Branching, Floats, Node
 from loclab_weber.boxes import nearest_regions
@@ -11,47 +14,67 @@ from loclab_weber.criteria import criterion_of
 from loclab_weber.problem import PlaneWeber
 
 
+class _Part(NamedTuple):
+    """The solutions that keep to these choices of regions, with values up to `ceiling`."""
+
+    packed_choices: NDArray[np.uint8]
+    ceiling: float
+
+
 class ZoneBranching(Branching[PlaneWeber]):
+    """Split a facility's regions into those left of, right of, below and above its relaxed place.
+
+    The root is split by value instead, into windows that widen upwards: the lower a node's ceiling,
+    the more regions it can strike out, and the first window with a solution holds the optimum.
+    """
+
     name = "zones"
     fits = PlaneWeber
-    strategy = "depth-first"
 
     def prepare(self) -> None:
         self.criterion = criterion_of(self.problem)
 
     def root(self) -> Node | None:
-        if not len(self.criterion.regions):
-            return None
-        return Node(0.0, np.packbits(self.criterion.all_choices))
+        return Node(0.0, None) if len(self.criterion.regions) else None
 
     def expand(self, node: Node) -> Sequence[Node]:
+        return self._windows() if node.state is None else self._branches(node.bound, node.state)
+
+    def why_infeasible(self) -> str:
+        return self.problem.zones.why_empty()
+
+    def _windows(self) -> list[Node]:
         criterion, run = self.criterion, self.run
-        choices = self._unpacked(node.state)
-        bound, points = criterion.narrow(choices, node.bound, self._cutoff())
+        bound, points = criterion.place(criterion.frames())
+        criterion.settle(criterion.nearest(points), run, bound)
         if not run.improves(bound):
+            return []
+        levels = [*criterion.levels(bound, run.best_value), math.inf]
+        every = np.packbits(criterion.all_choices)
+        return [Node(low, _Part(every, high)) for low, high in pairwise(levels)]
+
+    def _branches(self, floor: float, part: _Part) -> list[Node]:
+        criterion, run, every = self.criterion, self.run, self.criterion.all_choices
+        choices = np.unpackbits(part.packed_choices, count=every.size)
+        choices = choices.view(np.bool_).reshape(every.shape)
+        cutoff = min(part.ceiling, self._worth_finding())
+        bound, points, urgency = criterion.narrow(choices, floor, cutoff)
+        if bound > cutoff:
             return []
         homes, gaps = nearest_regions(points, criterion.regions, choices)
         criterion.settle(homes, run, bound)
         if not gaps.any() or not run.improves(bound):
             return []
-        facility = int((gaps * criterion.blame).argmax())
-        children = []
+        facility, children = np.where(gaps > 0, urgency, -1).argmax(), []
         for group in _sides(criterion.regions, choices[facility].copy(), points[facility]):
             choices[facility] = group
-            children.append(Node(bound, np.packbits(choices)))
+            children.append(Node(bound, _Part(np.packbits(choices), part.ceiling)))
         return children
 
-    def why_infeasible(self) -> str:
-        return self.problem.zones.why_empty()
-
-    def _cutoff(self) -> float:
-        """A value that every solution which counts as an improvement is within."""
+    def _worth_finding(self) -> float:
+        """Just below the best value, yet above every value that counts as better than it."""
         best = self.run.best_value
-        return min(best * (1 - 0.9e-9), best - 0.9 * self.problem.tolerance)
-
-    def _unpacked(self, packed) -> Bools:
-        every = self.criterion.all_choices
-        return np.unpackbits(packed, count=every.size).view(np.bool_).reshape(every.shape)
+        return best - max(0.9e-9 * best, 0.9 * self.problem.tolerance)
 
 
 def _sides(regions: Floats, chosen: Bools, point: Floats) -> Iterator[Bools]:

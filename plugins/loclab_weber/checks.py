@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from loclab import Bools, Floats, InputError
+from loclab import Bools, Floats, InputError, Points, require_memory
 
 _LARGEST = 1e100
 """Weights are multiplied by coordinates and inverted, which must not overflow."""
@@ -24,16 +24,26 @@ def table(name: str, values: ArrayLike, columns: int, rows: int | None = None) -
     return numbers
 
 
-def weights(name: str, values: ArrayLike, columns: int, rows: int | None = None) -> Floats:
-    numbers = table(name, values, columns, rows)
-    _refuse(name, numbers, numbers < 0, "at least 0")
-    _refuse(name, numbers, (numbers > 0) & (numbers < 1 / _LARGEST), f"0 or over {1 / _LARGEST:g}")
+def places(values: ArrayLike) -> Points:
+    xy = table("fixed", values, 2)
+    if not len(xy):
+        raise InputError("there must be at least one fixed point")
+    return Points.numbered(len(xy), xy)
+
+
+def fixed_weights(values: ArrayLike, columns: int) -> Floats:
+    numbers = _weights("fixed_weights", values, columns)
+    if not len(numbers):
+        raise InputError("fixed_weights must have a row for each new facility, and has none")
     return numbers
 
 
-def mutual_weights(values: ArrayLike, count: int) -> Floats:
+def mutual_weights(values: ArrayLike | None, count: int) -> Floats:
     """A symmetric matrix with a zero diagonal, from a symmetric or a triangular one."""
-    numbers = weights("mutual_weights", values, count, count)
+    require_memory(count, count)
+    if values is None:
+        return np.zeros((count, count))
+    numbers = _weights("mutual_weights", values, count, count)
     upper, lower = np.triu(numbers, 1), np.tril(numbers, -1).T
     if upper.any() and lower.any():
         differ = ~np.isclose(upper, lower, rtol=1e-12, atol=0)
@@ -47,6 +57,13 @@ def rectangles(name: str, values: ArrayLike) -> Floats:
     for row in np.flatnonzero((corners[:, :2] > corners[:, 2:]).any(axis=1)):
         raise InputError(f"{name}[{row}] must be [x0, y0, x1, y1] with x0 <= x1 and y0 <= y1")
     return corners
+
+
+def _weights(name: str, values: ArrayLike, columns: int, rows: int | None = None) -> Floats:
+    numbers = table(name, values, columns, rows)
+    _refuse(name, numbers, numbers < 0, "at least 0")
+    _refuse(name, numbers, (numbers > 0) & (numbers < 1 / _LARGEST), f"0 or over {1 / _LARGEST:g}")
+    return numbers
 
 
 def _refuse(name: str, numbers: Floats, wrong: Bools, wanted: str) -> None:

@@ -7,14 +7,25 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from loclab import Bools, Floats, Ints, Run
-from loclab.jit import kernel
 from loclab_weber.boxes import bounding_boxes, hull, nearest_regions
+from loclab_weber.links import links_of
 from loclab_weber.problem import PlaneWeber
 
 
 class Placement(NamedTuple):
     value: float
     points: Floats
+
+
+class Narrowed(NamedTuple):
+    bound: float
+    points: Floats
+    """The best within the bounding boxes of the choices, so some may lie in zones."""
+    urgency: Floats
+    """For each facility, how much it should pay to branch on it."""
+
+
+RULED_OUT = Narrowed(math.inf, np.empty((0, 2)), np.empty(0))
 
 
 class Criterion(ABC):
@@ -37,6 +48,8 @@ class Criterion(ABC):
         self.regions = self._given_regions - shift
         self.fixed = problem.fixed - self.origin
         self.core = around - shift
+        self.fixed_links = links_of(problem.fixed_weights)
+        self.mutual_links = links_of(problem.mutual_weights)
         self.all_choices = np.ones((len(problem.facilities), len(self.regions)), dtype=np.bool_)
 
     @abstractmethod
@@ -47,26 +60,31 @@ class Criterion(ABC):
         """
 
     @abstractmethod
-    def narrow(self, choices: Bools, floor: float, cutoff: float) -> Placement:
-        """Strike out choices that no solution within `cutoff` makes, and bound those solutions.
+    def narrow(self, choices: Bools, floor: float, cutoff: float) -> Narrowed:
+        """Strike out choices that no solution within `cutoff` makes, and bound those solutions."""
 
-        The points are best within the bounding boxes of the choices, so they may lie in zones.
-        """
+    def levels(self, bound: float, best: float) -> list[float]:
+        """Rising values at which to split the search. The first is a bound, `bound` or better."""
+        return [bound]
 
     @abstractmethod
     def alone(self) -> tuple[Floats, Floats]:
         """The best value and point of each facility in each region, without its mutual links."""
 
     @abstractmethod
-    def move_bounds(self, homes: Ints, points: Floats) -> Floats:
-        """For each facility and region, a lower bound on `place` once that facility has moved there.
+    def move_bounds(self, homes: Ints, points: Floats, groups: Bools) -> Floats:
+        """For each group of facilities and each region, a lower bound if that group moves there.
 
-        It is infinite for a facility whose move cannot improve on `points`.
+        `points` are the best for `homes`. A group whose move cannot improve them may get infinity.
         """
 
     @abstractmethod
     def score(self, points: Floats) -> float:
         """The objective value."""
+
+    def without_zones(self) -> Placement:
+        """The optimum on the open plane."""
+        return self.place(np.tile(self.core, (len(self.all_choices), 1)))
 
     def frames(self) -> Floats:
         """For each facility, the box around all the regions."""
@@ -86,16 +104,3 @@ class Criterion(ABC):
         placed = self.place(self.regions[homes], floor, run.best_value)
         if run.improves(placed.value):
             run.report(self.solution(placed.points), self.score(placed.points))
-
-
-@kernel
-def link_costs(points: Floats, ends: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """For each point, the largest and the sum of its weighted distances to the ends."""
-    largest, total = np.empty(len(points)), np.empty(len(points))
-    for point in range(len(points)):
-        x, y, most, summed = points[point, 0], points[point, 1], 0.0, 0.0
-        for end in range(len(ends)):
-            cost = weights[point, end] * (abs(x - ends[end, 0]) + abs(y - ends[end, 1]))
-            most, summed = max(most, cost), summed + cost
-        largest[point], total[point] = most, summed
-    return largest, total

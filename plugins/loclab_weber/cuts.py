@@ -4,124 +4,89 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints
-from loclab.jit import kernel
+from loclab import Bools, Floats, Ints
+from loclab.jit import inner_kernel, kernel
+from loclab_weber.links import Links
 
 
-class Axis(NamedTuple):
-    """The coordinates of fixed points and of borders. Some optimum uses no others."""
-
-    marks: Floats
-    cost: Floats
-    """`cost[facility, mark]` of the links to fixed points, along this axis."""
-    slope: Floats
-    """The slope of that cost just above the mark."""
-
-
-def axis_of(fixed: Floats, borders: Floats, weights: Floats) -> Axis:
-    marks, order = np.unique(np.append(fixed, borders)), fixed.argsort()
-    passed = fixed[order].searchsorted(marks, side="right")
-
-    def below_less_above(terms: Floats) -> Floats:
-        sums = np.zeros((len(weights), len(fixed) + 1))
-        terms.take(order, axis=1).cumsum(axis=1, out=sums[:, 1:])
-        return 2 * sums.take(passed, axis=1) - sums[:, -1:]
-
-    slope = below_less_above(weights)
-    return Axis(marks, slope * marks - below_less_above(weights * fixed), slope)
+class _Network(NamedTuple):
+    push: Floats
+    """How much each facility gains by going up, per unit of length, given the flows."""
+    spare: Floats
+    """How much more flow each link can carry."""
+    low: Ints
+    """The first mark of each facility's bracket."""
 
 
 @kernel
-def best_marks(axis: Axis, weights: Floats, spans: Ints) -> tuple[Ints, Floats]:
-    """The best mark of each facility within its span, and the flows on the links that prove it.
+def best_marks(slope: Floats, links: Links, mirror: Ints, spans: Ints) -> tuple[Ints, Floats]:
+    """The best mark of each facility within its span, and the spare capacities that prove it.
 
     Every round halves each facility's bracket of marks: those that belong above the middle are one
     side of a minimum cut among the facilities that share the bracket. Links between brackets stay
-    saturated, so one flow serves all the rounds.
+    saturated, so one flow serves all the rounds. `mirror` pairs each link with its reverse.
     """
-    count, spare = len(weights), weights.copy()
-    low, high, push = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count)
-    for facility in range(count):
-        high[facility] = len(axis.marks) - 1
-    width = len(axis.marks)
+    count, width = len(slope), 1
+    network = _Network(np.zeros(count), links.weight.copy(), np.zeros(count, np.int64))
+    while width < slope.shape[1]:
+        width *= 2
     while width > 1:
+        width //= 2
         for facility in range(count):
-            middle = (low[facility] + high[facility]) // 2
-            if low[facility] == high[facility]:
-                push[facility] = 0.0
-            elif not spans[facility, 0] <= middle < spans[facility, 1]:
-                push[facility] = np.inf if middle < spans[facility, 0] else -np.inf
+            middle = network.low[facility] + width - 1
+            if spans[facility, 0] <= middle < spans[facility, 1]:
+                network.push[facility] = -slope[facility, middle]
+                for link in range(links.first[facility], links.first[facility + 1]):
+                    network.push[facility] -= links.weight[link] - network.spare[link]
             else:
-                push[facility] = -axis.slope[facility, middle]
-                for other in range(count):
-                    push[facility] -= weights[facility, other] - spare[facility, other]
-        rising = _upper_side(push, spare, low)
+                network.push[facility] = np.inf if middle < spans[facility, 0] else -np.inf
+        rising = _upper_side(network, links, mirror)
         for facility in range(count):
-            middle = (low[facility] + high[facility]) // 2
-            if rising[facility]:
-                low[facility] = middle + 1
-            else:
-                high[facility] = middle
-        width = (width + 1) // 2
-    return low, spare
+            network.low[facility] += width * rising[facility]
+    return network.low, network.spare
 
 
 @kernel
-def _upper_side(push: Floats, spare: Floats, bracket: Ints) -> Ints:
-    """Route upward pushes to downward ones. Returns 1 for those that a push left over reaches."""
-    count = len(push)
-    rising, seen = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    queue, parent = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    search = 0
+def _upper_side(network: _Network, links: Links, mirror: Ints) -> Bools:
+    """Route upward pushes to downward ones. Returns who is within reach of a push left over."""
+    push, spare, low = network
+    count, search = len(push), 0
+    rising, seen = np.zeros(count, np.bool_), np.zeros(count, np.int64)
+    queue, back = np.zeros(count, np.int64), np.zeros(count, np.int64)
     for source in range(count):
         while push[source] > 0 and not rising[source]:
             search += 1
-            queue[0], seen[source] = source, search
-            head, tail = 0, 1
-            while head < tail:
+            queue[0], seen[source], back[source] = source, search, -1
+            head, tail, routed = 0, 1, False
+            while head < tail and not routed:
                 facility, head = queue[head], head + 1
-                for other in range(count):
-                    near = spare[facility, other] > 0 and bracket[other] == bracket[source]
-                    if near and seen[other] != search and not rising[other]:
-                        queue[tail], seen[other], parent[other] = other, search, facility
+                for link in range(links.first[facility], links.first[facility + 1]):
+                    other = links.other[link]
+                    fresh = seen[other] != search and not rising[other]
+                    if fresh and spare[link] > 0 and low[other] == low[source]:
+                        queue[tail], seen[other], back[other] = other, search, mirror[link]
                         tail += 1
-                        if push[other] < 0:
-                            _augment(push, spare, parent, source, other)
-                            head = count + 1
-            if head == tail:
-                for position in range(tail):
-                    rising[queue[position]] = 1
+                        if push[other] < 0 < push[source]:
+                            _augment(network, links.other, mirror, back, source, other)
+                            routed = True
+            for position in range(tail):
+                rising[queue[position]] = not routed
     return rising
 
 
-@kernel
-def _augment(push: Floats, spare: Floats, parent: Ints, source: int, sink: int) -> None:
-    amount, facility = min(push[source], -push[sink]), sink
-    while facility != source:
-        amount, facility = min(amount, spare[parent[facility], facility]), parent[facility]
+@inner_kernel
+def _augment(
+    network: _Network, heads: Ints, mirror: Ints, back: Ints, source: int, sink: int
+) -> None:
+    """Send what fits along the path that the links `back` trace from the sink."""
+    push, spare, _ = network
+    amount, link = min(push[source], -push[sink]), back[sink]
+    while link >= 0:
+        amount, link = min(amount, spare[mirror[link]]), back[heads[link]]
     push[source] -= amount
     push[sink] += amount
-    facility = sink
-    while facility != source:
-        spare[parent[facility], facility] -= amount
-        spare[facility, parent[facility]] += amount
-        facility = parent[facility]
-
-
-@kernel
-def priced_optima(axis: Axis, prices: Floats, spans: Ints) -> tuple[Floats, Ints]:
-    """For each facility and span, the least of its cost plus its price times its coordinate."""
-    shape = len(prices), len(spans)
-    least, where = np.empty(shape), np.empty(shape, np.int64)
-    for facility in range(len(prices)):
-        low, high = 0, len(axis.marks) - 1
-        while low < high:
-            middle = (low + high) // 2
-            if axis.slope[facility, middle] + prices[facility] < 0:
-                low = middle + 1
-            else:
-                high = middle
-        for span in range(len(spans)):
-            mark = where[facility, span] = min(max(low, spans[span, 0]), spans[span, 1])
-            least[facility, span] = axis.cost[facility, mark] + prices[facility] * axis.marks[mark]
-    return least, where
+    link = back[sink]
+    while link >= 0:
+        spare[mirror[link]] -= amount
+        spare[link] += amount
+        link = back[heads[link]]

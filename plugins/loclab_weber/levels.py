@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from loclab import Bools, Floats, Ints
-from loclab.jit import kernel
+from loclab.jit import inner_kernel, kernel
 from loclab_weber.boxes import clamped
+from loclab_weber.links import Links
 
 ROUNDING = 2.0**-46
 """Differences below this share of the largest coordinate are taken for rounding."""
@@ -24,14 +25,6 @@ class Ties(NamedTuple):
 
     first: Ints
     offset: Floats
-    slope: Floats
-
-
-class Links(NamedTuple):
-    """The links from each facility to the others. A link reaches `slope` times the level."""
-
-    first: Ints
-    other: Ints
     slope: Floats
 
 
@@ -59,13 +52,7 @@ def ties_of(fixed: Floats, weights: Floats) -> Ties:
     return Ties(first, diagonals[diagonal, order[diagonal, rank]], 1 / heaviest[binding])
 
 
-def links_of(weights: Floats) -> Links:
-    facility, other = weights.nonzero()
-    first = facility.searchsorted(np.arange(len(weights) + 1))
-    return Links(first, other.copy(), 1 / weights[facility, other])
-
-
-@kernel
+@inner_kernel
 def tie_limit(ties: Ties, node: int, level: float) -> tuple[float, float]:
     """The most that the fixed points let a node be at this level, and the slope of that limit."""
     limit, slope = np.inf, 0.0
@@ -76,7 +63,7 @@ def tie_limit(ties: Ties, node: int, level: float) -> tuple[float, float]:
     return limit, slope
 
 
-@kernel
+@inner_kernel
 def side(boxes: Floats, box: int, direction: int) -> float:
     """The most that x, y, -x or -y is in a box. Diagonal d is the sum of directions d and d + 1."""
     direction &= 3
@@ -121,7 +108,7 @@ def _shortfall(
     return rise
 
 
-@kernel
+@inner_kernel
 def _relax(labels: Labels, links: Links, boxes: Floats, level: float, rounding: float) -> bool:
     """One pass over the arcs of the pending nodes. Returns whether a limit fell."""
     limit, fell = labels.limit, False
@@ -136,13 +123,13 @@ def _relax(labels: Labels, links: Links, boxes: Floats, level: float, rounding: 
             if limit[node] + length < limit[head] - rounding:
                 fell = _lower(labels, node, head, length, 0.0)
         for link in range(links.first[facility], links.first[facility + 1]):
-            head, length = 4 * links.other[link] + diagonal, level * links.slope[link]
+            head, length = 4 * links.other[link] + diagonal, level * links.reach[link]
             if limit[node] + length < limit[head] - rounding:
-                fell = _lower(labels, node, head, length, links.slope[link])
+                fell = _lower(labels, node, head, length, links.reach[link])
     return fell
 
 
-@kernel
+@inner_kernel
 def _lower(labels: Labels, tail: int, head: int, length: float, slope: float) -> bool:
     labels.limit[head], labels.slope[head] = labels.limit[tail] + length, labels.slope[tail] + slope
     labels.arc_length[head], labels.arc_slope[head] = length, slope
@@ -150,7 +137,7 @@ def _lower(labels: Labels, tail: int, head: int, length: float, slope: float) ->
     return True
 
 
-@kernel
+@inner_kernel
 def _crossing(labels: Labels, rounding: float) -> float:
     """The rise after which no diagonal's upper limit is below its lower one, on the same paths."""
     rise = 0.0

@@ -7,10 +7,16 @@ import numpy as np
 
 from loclab import Bools, Floats, Ints
 from loclab_weber.boxes import bounding_boxes
-from loclab_weber.criterion import Criterion, Placement, link_costs
-from loclab_weber.levels import least_level, links_of, ties_of
+from loclab_weber.criterion import RULED_OUT, Criterion, Narrowed, Placement
+from loclab_weber.levels import least_level, ties_of
+from loclab_weber.links import link_costs
 from loclab_weber.octagons import octagons_of, propagate, single_optima
 from loclab_weber.problem import PlaneWeber
+
+_PRECISION = 1e-3
+"""The first window's width, over its level."""
+_WINDOWS = 0.0, 0.01, 0.04, 0.16
+"""Where the others begin, as shares of the way from there to the best value."""
 
 
 class Minimax(Criterion):
@@ -18,38 +24,55 @@ class Minimax(Criterion):
 
     def __init__(self, problem: PlaneWeber) -> None:
         super().__init__(problem)
-        self.ties = ties_of(self.fixed, problem.fixed_weights)
-        self.links = links_of(problem.mutual_weights)
+        self._ties = ties_of(self.fixed, problem.fixed_weights)
         self._octagons = octagons_of(self.regions)
-        self.blame = np.ones(len(problem.facilities))
+        self._failures = np.ones(len(problem.facilities))
 
     def place(self, boxes: Floats, floor: float = 0.0, cutoff: float = math.inf) -> Placement:
-        return Placement(*least_level(self.ties, self.links, boxes, self.core, floor, cutoff))
+        links = self.mutual_links
+        return Placement(*least_level(self._ties, links, boxes, self.core, floor, cutoff))
 
-    def narrow(self, choices: Bools, floor: float, cutoff: float) -> Placement:
-        if cutoff < math.inf:
-            stranded = propagate(self.ties, self.links, self._octagons, choices, cutoff)
-            if stranded >= 0:
-                self.blame[stranded] += 1
-                return Placement(math.inf, np.empty((0, 2)))
-        return self.place(bounding_boxes(self.regions, choices), floor, cutoff)
+    def narrow(self, choices: Bools, floor: float, cutoff: float) -> Narrowed:
+        """The urgent facility has few regions left, and has often been left with none."""
+        if (stranded := self._propagate(choices, cutoff)) >= 0:
+            self._failures[stranded] += 1
+            return RULED_OUT
+        bound, points = self.place(bounding_boxes(self.regions, choices), floor, cutoff)
+        return Narrowed(bound, points, self._failures / choices.sum(axis=1))
+
+    def levels(self, bound: float, best: float) -> list[float]:
+        """Bisect for the level at which propagation stops failing. The optimum is rarely far."""
+        low, high, trial = bound, best, bound * (1 + _PRECISION) or best / 2
+        while low < trial < high and high - low > _PRECISION * low + self.problem.tolerance:
+            if self._propagate(self.all_choices.copy(), trial) < 0:
+                high = trial
+            else:
+                low = trial
+            trial = (low + high) / 2
+        return [low, *(high + share * (best - high) for share in _WINDOWS)]
 
     def alone(self) -> tuple[Floats, Floats]:
-        return single_optima(self.ties, self._octagons)
+        return single_optima(self._ties, self._octagons)
 
-    def move_bounds(self, homes: Ints, points: Floats) -> Floats:
+    def move_bounds(self, homes: Ints, points: Floats, groups: Bools) -> Floats:
         strain = self._strain(points)
         critical = strain >= strain.max() * (1 - 1e-9) - self.problem.tolerance
-        return np.where(critical[:, None], self._single_values, np.inf)
+        bounds = np.full((len(groups), len(self.regions)), np.inf)
+        for group in np.flatnonzero(groups[:, critical].any(axis=1)):
+            bounds[group] = self._values_alone[groups[group]].max(axis=0)
+        return bounds
 
     def score(self, points: Floats) -> float:
         return float(self._strain(points).max())
 
     @cached_property
-    def _single_values(self) -> Floats:
+    def _values_alone(self) -> Floats:
         return self.alone()[0]
+
+    def _propagate(self, choices: Bools, level: float) -> int:
+        return propagate(self._ties, self.mutual_links, self._octagons, choices, level)
 
     def _strain(self, points: Floats) -> Floats:
         """The cost of each facility's costliest link."""
-        to_fixed = link_costs(points, self.fixed, self.problem.fixed_weights)[0]
-        return np.maximum(to_fixed, link_costs(points, points, self.problem.mutual_weights)[0])
+        to_fixed = link_costs(points, self.fixed, self.fixed_links)[0]
+        return np.maximum(to_fixed, link_costs(points, points, self.mutual_links)[0])

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from loclab import Bools, Floats, Ints
-from loclab_weber.boxes import bounding_boxes
-from loclab_weber.criterion import Criterion, Placement, link_costs
-from loclab_weber.cuts import axis_of, best_marks, priced_optima
+from loclab_weber.boxes import bounding_boxes, nearest_regions
+from loclab_weber.criterion import RULED_OUT, Criterion, Narrowed, Placement
+from loclab_weber.cuts import best_marks
+from loclab_weber.links import link_costs
+from loclab_weber.prices import Grid, Pairs, ascend, priced_optima
 from loclab_weber.problem import PlaneWeber
 
 
@@ -16,48 +18,71 @@ class Minisum(Criterion):
 
     def __init__(self, problem: PlaneWeber) -> None:
         super().__init__(problem)
-        self._axes = [
-            axis_of(self.fixed[:, i], self.regions[:, i::2], problem.fixed_weights) for i in (0, 1)
-        ]
-        self._region_spans = self._spans(self.regions)
-        self.blame = np.ones(len(problem.facilities))
+        self._grid = _grid_of(self.fixed, self.regions, problem.fixed_weights)
+        first, heads, weights, _ = self.mutual_links
+        tails = np.arange(len(first) - 1).repeat(np.diff(first))
+        self._mirror, self._once = np.lexsort((tails, heads)), np.flatnonzero(tails < heads)
+        self._pairs = Pairs(tails[self._once], heads[self._once], weights[self._once])
+        self._pull = problem.fixed_weights.sum(axis=1) + problem.mutual_weights.sum(axis=1)
 
     def place(self, boxes: Floats, floor: float = 0.0, cutoff: float = math.inf) -> Placement:
         points = self._solve(boxes)[0]
         return Placement(self.score(points), points)
 
-    def narrow(self, choices: Bools, floor: float, cutoff: float) -> Placement:
-        points, prices = self._solve(bounding_boxes(self.regions, choices))
-        costs = np.where(choices, self._priced(prices)[0], np.inf)
-        least = costs.min(axis=1, keepdims=True)
-        bound = float(least.sum())
-        choices &= costs - least <= cutoff - bound
-        return Placement(max(bound, floor), points)
+    def narrow(self, choices: Bools, floor: float, cutoff: float) -> Narrowed:
+        boxes = bounding_boxes(self.regions, choices)
+        points, flows = self._solve(boxes)
+        bound = ascend(self._grid, self._pairs, flows, choices, cutoff)
+        if bound > cutoff:
+            return RULED_OUT
+        if not np.array_equal(smaller := bounding_boxes(self.regions, choices), boxes):
+            points = self._solve(smaller)[0]
+        gaps = nearest_regions(points, self.regions, choices)[1]
+        return Narrowed(max(bound, floor), points, gaps * self._pull)
 
     def alone(self) -> tuple[Floats, Floats]:
-        return self._priced(np.zeros((2, len(self.all_choices))))
+        no_flows = np.zeros((2, len(self._once)))
+        return priced_optima(self._grid, self._pairs, no_flows, self.all_choices)
 
-    def move_bounds(self, homes: Ints, points: Floats) -> Floats:
-        costs = self._priced(self._solve(self.regions[homes])[1])[0]
-        at_home = np.take_along_axis(costs, homes[:, None], axis=1)
-        return at_home.sum() + (costs - at_home)
+    def move_bounds(self, homes: Ints, points: Floats, groups: Bools) -> Floats:
+        flows = self._solve(self.regions[homes])[1]
+        costs = priced_optima(self._grid, self._pairs, flows, self.all_choices)[0]
+        at_home = costs[np.arange(len(homes)), homes]
+        return at_home.sum() + groups @ (costs - at_home[:, None])
 
     def score(self, points: Floats) -> float:
-        to_fixed = link_costs(points, self.fixed, self.problem.fixed_weights)[1]
-        to_new = link_costs(points, points, self.problem.mutual_weights)[1]
-        return float(to_fixed.sum() + to_new.sum() / 2)
-
-    def _spans(self, boxes: Floats) -> list[Ints]:
-        return [axis.marks.searchsorted(boxes[:, i::2]) for i, axis in enumerate(self._axes)]
+        to_fixed = link_costs(points, self.fixed, self.fixed_links)[1]
+        return float((to_fixed + link_costs(points, points, self.mutual_links)[1] / 2).sum())
 
     def _solve(self, boxes: Floats) -> tuple[Floats, Floats]:
-        weights = self.problem.mutual_weights
-        points, prices = np.empty((len(boxes), 2)), np.empty((2, len(boxes)))
-        for i, (axis, spans) in enumerate(zip(self._axes, self._spans(boxes), strict=True)):
-            marks, spare = best_marks(axis, weights, spans)
-            points[:, i], prices[i] = axis.marks[marks], (weights - spare).sum(axis=1)
-        return points, prices
+        """The best points within the boxes, and the flows on the links that prove it."""
+        grid, links = self._grid, self.mutual_links
+        points, flows = np.empty((len(boxes), 2)), np.empty((2, len(self._once)))
+        for axis in (0, 1):
+            spans = grid.marks[axis].searchsorted(boxes[:, axis::2])
+            marks, spare = best_marks(grid.slope[axis], links, self._mirror, spans)
+            points[:, axis] = grid.marks[axis][marks]
+            flows[axis] = self._pairs.weight - spare[self._once]
+        return points, flows
 
-    def _priced(self, prices: Floats) -> tuple[Floats, Floats]:
-        (across, xs), (along, ys) = map(priced_optima, self._axes, prices, self._region_spans)
-        return across + along, np.dstack([self._axes[0].marks[xs], self._axes[1].marks[ys]])
+
+def _grid_of(fixed: Floats, regions: Floats, weights: Floats) -> Grid:
+    """The axis with fewer marks repeats its last one."""
+    axes = [np.unique(np.append(fixed[:, axis], regions[:, axis::2])) for axis in (0, 1)]
+    length = max(map(len, axes))
+    marks = np.array([axis.take(np.arange(length), mode="clip") for axis in axes])
+    cost, slope = np.empty((2, 2, len(weights), length))
+    for axis, coordinates in enumerate(fixed.T):
+        slope[axis] = _below_less_above(weights, coordinates, marks[axis])
+        moments = _below_less_above(weights * coordinates, coordinates, marks[axis])
+        cost[axis] = slope[axis] * marks[axis] - moments
+    spans = np.array([marks[axis].searchsorted(regions[:, axis::2]) for axis in (0, 1)])
+    return Grid(marks, cost, slope, spans)
+
+
+def _below_less_above(terms: Floats, coordinates: Floats, marks: Floats) -> Floats:
+    """For each row and mark, the terms of the points up to that mark less those of the rest."""
+    order = coordinates.argsort()
+    sums = np.zeros((len(terms), len(order) + 1))
+    terms[:, order].cumsum(axis=1, out=sums[:, 1:])
+    return 2 * sums[:, coordinates[order].searchsorted(marks, side="right")] - sums[:, -1:]

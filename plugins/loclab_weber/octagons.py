@@ -7,8 +7,9 @@ diamond leaves of a region, and widening it by a rectilinear distance adds that 
 import numpy as np
 
 from loclab import Bools, Floats
-from loclab.jit import kernel
-from loclab_weber.levels import ROUNDING, Links, Ties, side, tie_limit
+from loclab.jit import inner_kernel, kernel
+from loclab_weber.levels import ROUNDING, Ties, side, tie_limit
+from loclab_weber.links import Links
 
 _MOST_PASSES = 20
 """Limits can creep down a cycle of links for ever. Stopping early only strikes out less."""
@@ -42,7 +43,7 @@ def propagate(ties: Ties, links: Links, regions: Floats, choices: Bools, level: 
     return -1
 
 
-@kernel
+@inner_kernel
 def _tie_down(reach: Floats, ties: Ties, facility: int, level: float) -> None:
     """Set `reach` to the diamond that the fixed points leave to a facility."""
     for diagonal in range(4):
@@ -50,10 +51,10 @@ def _tie_down(reach: Floats, ties: Ties, facility: int, level: float) -> None:
         reach[2 * diagonal + 1] = tie_limit(ties, 4 * facility + diagonal, level)[0]
 
 
-@kernel
+@inner_kernel
 def _pass_on(reach: Floats, links: Links, facility: int, level: float, pending: Bools) -> None:
     for link in range(links.first[facility], links.first[facility + 1]):
-        other, length = links.other[link], level * links.slope[link]
+        other, length = links.other[link], level * links.reach[link]
         for k in range(8):
             if reach[facility, k] + length < reach[other, k]:
                 reach[other, k], pending[other] = reach[facility, k] + length, True
@@ -77,7 +78,7 @@ def _shrink(reach: Floats, regions: Floats, choices: Bools) -> bool:
     return around[0] > -np.inf
 
 
-@kernel
+@inner_kernel
 def _intersect(reach: Floats, regions: Floats, region: int, piece: Floats) -> bool:
     """Set `piece` to the common part, with every limit tight. Returns whether there is one."""
     for k in range(8):
@@ -112,7 +113,7 @@ def single_optima(ties: Ties, regions: Floats) -> tuple[Floats, Floats]:
     return levels, points
 
 
-@kernel
+@inner_kernel
 def _single_rise(ties: Ties, facility: int, region: Floats, level: float) -> float:
     """Newton's step to a level at which the diamond exists and no line parts it from the region."""
     rise, node = 0.0, 4 * facility

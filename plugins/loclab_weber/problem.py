@@ -1,5 +1,6 @@
 """The Weber problem on the plane with the rectilinear metric and rectangular zones."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -17,18 +18,20 @@ from loclab import (
     Params,
     Points,
     Problem,
-    Projection,
     Record,
     Sense,
     param,
-    unknown,
 )
 from loclab_weber import checks, draw
+from loclab_weber.boxes import intersections
 from loclab_weber.zones import Zones
 
-_NATIVE_KEYS = "problem", "fixed", "fixed_weights", "mutual_weights", "forbidden", "allowed"
-_HALF_TURN = 180 - 1e-9
-"""The projection holds for longitudes that are this near its centre."""
+_NATIVE_KEYS = (
+    *("problem", "criterion", "fixed", "clients"),
+    *("fixed_weights", "mutual_weights", "forbidden", "allowed"),
+)
+_EQUATOR = 4e7
+"""Projected degrees are rounded like a length of this many metres."""
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,6 @@ class WeberSettings(Params):
     criterion: Literal["minimax", "minisum"] = param(
         "minimax", "minimise the largest weighted distance, or their sum"
     )
-    weights: tuple[str, ...] = param(
-        (), "for a table of points: a column of weights for each new facility; by default one"
-    )
-    link: float = param(0.0, "for a table of points: the weight between new facilities", least=0)
 
 
 class PlaneWeber(Problem[Floats]):
@@ -56,7 +55,7 @@ class PlaneWeber(Problem[Floats]):
 
     def __init__(
         self,
-        fixed: ArrayLike,
+        fixed: ArrayLike | Points,
         fixed_weights: ArrayLike | None = None,
         mutual_weights: ArrayLike | None = None,
         *,
@@ -64,32 +63,38 @@ class PlaneWeber(Problem[Floats]):
         allowed: ArrayLike | None = None,
         criterion: Literal["minimax", "minisum"] = "minimax",
     ) -> None:
+        """Without `fixed_weights` there is one new facility. Zones are in `fixed`'s coordinates."""
         self.criterion = WeberSettings(criterion).criterion
-        self.fixed = checks.table("fixed", fixed, 2)
-        if not (m := len(self.fixed)):
-            raise InputError("there must be at least one fixed point")
-        given = np.ones(m) if fixed_weights is None else fixed_weights
-        self.fixed_weights = checks.weights("fixed_weights", given, m)
-        if not (n := len(self.fixed_weights)):
-            raise InputError("fixed_weights must have a row for each new facility, and has none")
-        given = np.zeros((n, n)) if mutual_weights is None else mutual_weights
-        self.mutual_weights = checks.mutual_weights(given, n)
-        self.zones = self.user_zones = _zones(forbidden, allowed)
-        self.places = Points.numbered(m, self.fixed)
-        self.projection = Projection()
-        self.facilities = tuple(f"X{number}" for number in range(1, n + 1))
-        self._set_precision(np.abs(self.fixed).max())
+        data = Dataset(clients=fixed if isinstance(fixed, Points) else checks.places(fixed))
+        self.places, xy, self.projection = data.plane()
+        self.fixed, self.notes = checks.table("fixed", xy, 2), tuple(data.notes)
+
+        ties = self.places.column("weight", "demand") if fixed_weights is None else fixed_weights
+        self.fixed_weights = checks.fixed_weights(ties, len(self.fixed))
+        self.facilities = tuple(f"X{row + 1}" for row in range(len(self.fixed_weights)))
+        self.mutual_weights = checks.mutual_weights(mutual_weights, len(self.facilities))
+        self.user_zones = Zones(
+            checks.rectangles("forbidden", [] if forbidden is None else forbidden),
+            None if allowed is None else checks.rectangles("allowed", allowed),
+        )
+        self.zones = self.user_zones.projected(self.projection)
+
+        magnitude = _EQUATOR if self.places.geographic else np.abs(self.fixed).max()
+        self.slack = float(1e-12 * np.ptp(self.fixed, axis=0).max() + 8 * np.spacing(magnitude))
+        """The rounding error of a coordinate. A point this near a border counts as on it."""
+        self.tolerance = self.slack * self._total(self.fixed_weights, self.mutual_weights)
 
     @classmethod
     def from_data(cls, data: Dataset, settings: WeberSettings) -> Self:
-        if data.document.get("clients") or data.document.get("vertices") or not data.document.value:
-            return cls._from_table(data, settings)
         document = data.document
-        document.refuse_other_keys([*_NATIVE_KEYS, "criterion"])
-        if settings.weights or settings.link:
-            raise InputError("problem.weights and problem.link are for a table of points")
-        fixed = document["fixed"].matrix(columns=2)
-        ties, links = document.get("fixed_weights"), document.get("mutual_weights")
+        listed, ties, links = map(document.get, ("fixed", "fixed_weights", "mutual_weights"))
+        if listed or data.problem == cls.name:
+            document.refuse_other_keys(_NATIVE_KEYS)
+        if listed and data.clients:
+            raise InputError("give the fixed points as 'fixed' or as 'clients', not both")
+        if data.problem == cls.name and not data.clients:
+            listed = document["fixed"]
+        fixed = listed.matrix(columns=2) if listed else data.plane()[0]
         return cls(
             fixed,
             ties.matrix(columns=len(fixed), least=0) if ties else None,
@@ -99,29 +104,12 @@ class PlaneWeber(Problem[Floats]):
             criterion=settings.criterion,
         )
 
-    @classmethod
-    def _from_table(cls, data: Dataset, settings: WeberSettings) -> Self:
-        places, fixed, projection = data.plane()
-        ties = [_column(places, name) for name in settings.weights]
-        count = max(len(ties), 1)
-        problem = cls(
-            fixed,
-            ties or places.column("weight", "demand"),
-            np.full((count, count), settings.link),
-            forbidden=_projected(data.forbidden, projection),
-            allowed=_projected(data.allowed, projection),
-            criterion=settings.criterion,
-        )
-        problem.places, problem.projection = places, projection
-        problem.user_zones = _zones(data.forbidden, data.allowed)
-        if places.geographic:
-            problem._set_precision(4e7)  # degrees are rounded like metres around the Earth
-        return problem
-
-    def _set_precision(self, magnitude: float) -> None:
-        """`slack` is the rounding error of a coordinate, and `tolerance` what it does to a value."""
-        self.slack = float(1e-12 * np.ptp(self.fixed, axis=0).max() + 8 * np.spacing(magnitude))
-        self.tolerance = self.slack * self._total(self.fixed_weights, self.mutual_weights)
+    def within(self, box: Floats) -> Self:
+        """The same instance, with the facilities kept to a box as well."""
+        confined, allowed = copy.copy(self), self.zones.allowed
+        parts = box[None] if allowed is None else intersections(allowed, box[None])
+        confined.zones = Zones(self.zones.forbidden, parts)
+        return confined
 
     def start(self, rng: np.random.Generator) -> Floats:
         regions, count = self.zones.regions(self.fixed), len(self.facilities)
@@ -158,7 +146,7 @@ class PlaneWeber(Problem[Floats]):
         """The solution in the user's coordinates. A point on a border stays exactly on it."""
         if not self.places.geographic:
             return solution
-        return self.user_zones.snapped(self.projection.to_user(solution), 2e-13)
+        return self.user_zones.snapped(self.projection.to_user(solution), 8 * np.spacing(360.0))
 
     def encode(self, solution: Floats) -> dict[str, Any]:
         return {"points": (self.to_user(solution) + 0.0).tolist()}
@@ -178,28 +166,3 @@ class PlaneWeber(Problem[Floats]):
 
     def records(self, solution: Floats) -> Sequence[Record]:
         return draw.records(self, solution)
-
-
-def _zones(forbidden: ArrayLike | None, allowed: ArrayLike | None) -> Zones:
-    return Zones(
-        checks.rectangles("forbidden", [] if forbidden is None else forbidden),
-        None if allowed is None else checks.rectangles("allowed", allowed),
-    )
-
-
-def _column(places: Points, name: str) -> Floats:
-    for header, values in places.columns.items():
-        if header.casefold() == name.casefold():
-            return values
-    raise unknown("column of weights", name, places.columns)
-
-
-def _projected(corners: Floats | None, projection: Projection) -> Floats | None:
-    """Rectangles on the plane. One that crosses the meridian opposite the centre becomes two."""
-    if corners is None or projection.centre is None:
-        return corners
-    west, east = projection.centre[0] - _HALF_TURN, projection.centre[0] + _HALF_TURN
-    turns = np.concatenate([corners + np.array([turn, 0, turn, 0]) for turn in (-360, 0, 360)])
-    turns = turns[(turns[:, 2] >= west) & (turns[:, 0] <= east)]
-    turns[:, 0::2] = turns[:, 0::2].clip(west, east)
-    return projection.to_plane(turns.reshape(-1, 2)).reshape(-1, 4)

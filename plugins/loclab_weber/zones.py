@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints
-from loclab.jit import kernel
+from loclab import Bools, Floats, Ints, Projection
+from loclab.jit import inner_kernel, kernel
 from loclab_weber.boxes import clamped, hull, intersections
+
+_HALF_TURN = 180 - 1e-9
+"""A projection holds for longitudes that are this near its centre."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +18,10 @@ class Zones:
 
     forbidden: Floats
     allowed: Floats | None = None
+
+    def projected(self, projection: Projection) -> "Zones":
+        allowed = None if self.allowed is None else _projected(self.allowed, projection)
+        return Zones(_projected(self.forbidden, projection), allowed)
 
     def in_forbidden(self, points: Floats) -> Bools:
         """Whether zones cover all four quadrants at each point, as they do on a seam."""
@@ -52,13 +59,27 @@ class Zones:
         return "the list of allowed rectangles is empty"
 
 
+def _projected(corners: Floats, projection: Projection) -> Floats:
+    """Rectangles on the plane. One that crosses the meridian opposite the centre becomes two."""
+    if projection.centre is None:
+        return corners
+    west, east = projection.centre[0] - _HALF_TURN, projection.centre[0] + _HALF_TURN
+    turns = np.concatenate([corners + np.array([turn, 0, turn, 0]) for turn in (-360, 0, 360)])
+    turns = turns[(turns[:, 2] >= west) & (turns[:, 0] <= east)]
+    turns[:, 0::2] = turns[:, 0::2].clip(west, east)
+    return projection.to_plane(turns.reshape(-1, 2)).reshape(-1, 4)
+
+
 def _uncovered(zones: Floats) -> Floats:
     """The closure of what the zones leave of the plane, as rectangles with disjoint interiors."""
     if not len(zones):
         return np.array([[-np.inf, -np.inf, np.inf, np.inf]])
     xs, ys = (np.unique(np.append(zones[:, axis::2], (-np.inf, np.inf))) for axis in (0, 1))
     ranks = np.empty(zones.shape, dtype=np.int64)
-    ranks[:, 0::2], ranks[:, 1::2] = xs.searchsorted(zones[:, 0::2]), ys.searchsorted(zones[:, 1::2])
+    ranks[:, 0::2], ranks[:, 1::2] = (
+        xs.searchsorted(zones[:, 0::2]),
+        ys.searchsorted(zones[:, 1::2]),
+    )
     return np.array(_sweep(ranks, xs, ys))
 
 
@@ -86,7 +107,7 @@ def _sweep(zones: Ints, xs: Floats, ys: Floats) -> list[tuple[float, float, floa
     return found
 
 
-@kernel
+@inner_kernel
 def _update_cover(cover: Ints, zones: Ints, column: int) -> None:
     """Count in the zones that begin at this column, and out those that end."""
     for zone in range(len(zones)):
