@@ -3,9 +3,10 @@
 from loclab import hookimpl
 from loclab_sites.bitsets import pack
 from loclab_sites.branching import CoverBranching
-from loclab_sites.coverage import CoverProblem
-from loclab_sites.draw import Firm
+from loclab_sites.coverage import CoverProblem, WeightProblem
+from loclab_sites.draw import Firm, firm_records
 from loclab_sites.exact import Cover, CoverSpace, cover_space, max_cover, solve_cover
+from loclab_sites.inputs import located, site_positions, weighted, weights_of
 from loclab_sites.models import CoverModel, CoverRelaxation
 from loclab_sites.neighborhoods import CoverSwap
 from loclab_sites.problem import Choice, SiteProblem, SiteSettings
@@ -19,11 +20,17 @@ __all__ = [
     "Firm",
     "SiteProblem",
     "SiteSettings",
+    "WeightProblem",
     "cover_space",
+    "firm_records",
     "improve_cover",
+    "located",
     "max_cover",
     "pack",
+    "site_positions",
     "solve_cover",
+    "weighted",
+    "weights_of",
 ]
 
 

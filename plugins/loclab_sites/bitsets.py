@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loclab import Bools, Floats, Words
-from loclab.jit import kernel, lowest_bit, popcount
+from loclab.jit import inner_kernel, lowest_bit, popcount
 
 ONE = np.uint64(1)
 
@@ -21,6 +21,8 @@ class Demand(NamedTuple):
     """The weight of every client if all are equal, else 0."""
     grain: float
     """Every weight is a multiple of this, unless it is 0."""
+    rounding: float
+    """The error of a sum of weights."""
     step: float
     """A sum of weights that is heavier than another is so by at least this."""
 
@@ -30,7 +32,7 @@ def demand_of(weights: Floats) -> Demand:
     unit = float(weights[0]) if len(weights) and (weights == weights[0]).all() else 0.0
     grain = float(np.gcd.reduce(weights.astype(np.int64))) if whole(weights) else unit
     rounding = _ROUNDING * (float(weights.sum()) or 1.0)
-    return Demand(weights, unit, grain, max(grain - rounding, rounding))
+    return Demand(weights, unit, grain, rounding, max(grain - rounding, rounding))
 
 
 def whole(weights: Floats) -> bool:
@@ -50,12 +52,12 @@ def words_for(clients: int) -> int:
     return (clients + 63) // 64
 
 
-@kernel
+@inner_kernel
 def flip(bitset: Words, client: int) -> None:
     bitset[client >> 6] ^= ONE << np.uint64(client & 63)
 
 
-@kernel
+@inner_kernel
 def add_up(values: Floats, word: int, bits: np.uint64) -> float:
     """The sum of the clients' values over one word of a bitset."""
     total = 0.0
@@ -65,7 +67,12 @@ def add_up(values: Floats, word: int, bits: np.uint64) -> float:
     return total
 
 
-@kernel
+@inner_kernel
+def weigh_word(demand: Demand, word: int, bits: np.uint64) -> float:
+    return popcount(bits) * demand.unit if demand.unit else add_up(demand.weights, word, bits)
+
+
+@inner_kernel
 def weigh(demand: Demand, first: Words, second: Words) -> float:
     """The weight of the clients that are in both sets."""
     if demand.unit:

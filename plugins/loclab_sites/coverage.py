@@ -20,16 +20,21 @@ class Remainder(NamedTuple):
     """The weight that the open sites cover."""
 
 
-class CoverProblem(SiteProblem):
-    """Choose the sites that together reach the most weight."""
+class WeightProblem(SiteProblem):
+    """A problem whose objective is the weight of some of the clients, the more the better."""
 
     sense = Sense.MAX
-    default_solver = "bnb"
 
     def __init__(self, table: CostTable, settings: Any) -> None:
         super().__init__(table, settings)
         self.integral = whole(self.weights)
         self.tolerance = 1e-10 * float(self.weights.sum())
+
+
+class CoverProblem(WeightProblem):
+    """Choose the sites that together reach the most weight."""
+
+    default_solver = "bnb"
 
     @abstractmethod
     def reaches(self) -> Bools:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loclab import Floats, Ints, Words
-from loclab.jit import kernel, popcount
+from loclab.jit import inner_kernel, popcount
 from loclab_sites.bitsets import Demand, demand_of, flip, weigh, words_for
 from loclab_sites.lagrangian import (
     Relaxed,
@@ -87,7 +87,7 @@ def solve_cover(covers: Words, weights: Floats, count: int, work: float = math.i
     return Cover(chosen, *max_cover(space, covers, chosen, -math.inf, math.inf, float(work)))
 
 
-@kernel
+@inner_kernel
 def max_cover(
     space: CoverSpace, covers: Words, chosen: Ints, beat: float, enough: float, work: float
 ) -> tuple[float, float]:
@@ -97,11 +97,12 @@ def max_cover(
     once it has done `work`. The bound is always valid, and equals the weight if that is optimal.
     """
     weight = improve_cover(space.tally, space.demand, covers, chosen, enough)
+    space.spent[0] += 40 * covers.size
     if weight >= enough:
         return weight, np.inf
     grain = space.demand.grain
     if grain > 0:
-        beat = grain * np.floor((beat + grain - space.demand.step) / grain)
+        beat = grain * np.floor((beat + space.demand.rounding) / grain)
     plant_root(space, covers)
     weight, top = explore(space, covers, chosen, np.int64(0), beat, enough, work)
     bound = max(weight, beat)
@@ -111,7 +112,7 @@ def max_cover(
     return weight, bound
 
 
-@kernel
+@inner_kernel
 def plant_root(space: CoverSpace, covers: Words) -> None:
     """Put the node of all covers at level 0, with prices that suit the cover in the tally."""
     stack, weights = space.stack, space.demand.weights
@@ -125,7 +126,7 @@ def plant_root(space: CoverSpace, covers: Words) -> None:
     stack.gained[0], stack.bounds[0] = 0.0, np.inf
 
 
-@kernel
+@inner_kernel
 def _list_undominated(space: CoverSpace, covers: Words, wanted: Words, rows: Ints) -> int:
     """List, from the largest down, the rows that lie within no other. Returns how many."""
     for size in range(len(space.first_of_size)):
@@ -146,7 +147,7 @@ def _list_undominated(space: CoverSpace, covers: Words, wanted: Words, rows: Int
     return count
 
 
-@kernel
+@inner_kernel
 def _within_any(covers: Words, row: int, others: Ints, wanted: Words) -> bool:
     first = 0
     while not covers[row, first] & wanted[first]:
@@ -164,7 +165,7 @@ def _within_any(covers: Words, row: int, others: Ints, wanted: Words) -> bool:
     return False
 
 
-@kernel
+@inner_kernel
 def explore(
     space: CoverSpace,
     covers: Words,
@@ -193,7 +194,7 @@ def explore(
     return weight, level
 
 
-@kernel
+@inner_kernel
 def _tighten(
     space: CoverSpace,
     covers: Words,
@@ -236,7 +237,7 @@ def _tighten(
     return weight
 
 
-@kernel
+@inner_kernel
 def _keep_rows(relaxed: Relaxed, rows: Ints, picks: int, least_score: float) -> int:
     """Note which rows are picked, and drop the others that score too little to join them."""
     kept = 0
@@ -247,7 +248,7 @@ def _keep_rows(relaxed: Relaxed, rows: Ints, picks: int, least_score: float) -> 
     return kept
 
 
-@kernel
+@inner_kernel
 def _try_cover(
     space: CoverSpace, covers: Words, chosen: Ints, level: int, picked: Ints, weight: float
 ) -> float:
@@ -266,7 +267,7 @@ def _try_cover(
     return found
 
 
-@kernel
+@inner_kernel
 def _branch(space: CoverSpace, covers: Words, level: int) -> None:
     """Split on a heavy row in doubt: it joins the path one level up, and leaves this node."""
     stack, usage = space.stack, space.relaxed.usage

@@ -39,9 +39,7 @@ def weighted(clients: Points, weights: ArrayLike | None) -> Points:
     return dataclasses.replace(clients, columns={"weight": column})
 
 
-def checked(table: CostTable) -> tuple[Floats, Floats]:
-    """The table's costs and its clients' weights."""
-    clients, sites, costs = table
+def weights_of(clients: Points) -> Floats:
     weights = np.ascontiguousarray(clients.column("weight", "demand"), dtype=np.float64)
     if not (valid := np.isfinite(weights) & (weights >= 0)).all():
         client = valid.argmin()
@@ -49,16 +47,21 @@ def checked(table: CostTable) -> tuple[Floats, Floats]:
             f"client {clients.ids[client]} has the weight {weights[client]:g}; "
             "a weight must be finite and at least 0"
         )
+    return weights
+
+
+def costs_of(table: CostTable) -> Floats:
+    clients, sites, costs = table
     if not costs.min() > -np.inf:
         client, site = np.argwhere(~(costs > -np.inf))[0]
         found = "NaN" if np.isnan(costs[client, site]) else "minus infinity"
         raise InputError(
             f"the cost from client {clients.ids[client]} to site {sites.ids[site]} is {found}"
         )
-    return np.ascontiguousarray(costs, dtype=np.float64), weights
+    return np.ascontiguousarray(costs, dtype=np.float64)
 
 
-def positions(sites: Points, ids: Sequence[str], setting: str) -> Ints:
+def site_positions(sites: Points, ids: Sequence[str], setting: str) -> Ints:
     """Where the sites that a setting names stand in the table."""
     found: dict[str, int] = {}
     for name in ids:

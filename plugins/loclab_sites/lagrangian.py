@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loclab import Floats, Ints, Words
-from loclab.jit import kernel, lowest_bit
+from loclab.jit import inner_kernel, lowest_bit
 from loclab_sites.bitsets import ONE, Demand, add_up
 from loclab_sites.tally import least_at
 
@@ -35,7 +35,7 @@ def new_relaxed(clients: int, rows: int) -> Relaxed:
     return Relaxed(np.zeros(rows), np.zeros(rows), np.zeros(clients), np.zeros(clients), listed)
 
 
-@kernel
+@inner_kernel
 def list_clients(relaxed: Relaxed, covers: Words, rows: Ints, wanted: Words) -> int:
     """Narrow `wanted` to the clients that these rows cover, and list them. Returns how many."""
     count = 0
@@ -52,7 +52,7 @@ def list_clients(relaxed: Relaxed, covers: Words, rows: Ints, wanted: Words) -> 
     return count
 
 
-@kernel
+@inner_kernel
 def pick_rows(
     scores: Floats, covers: Words, rows: Ints, wanted: Words, prices: Floats, picks: int
 ) -> float:
@@ -71,7 +71,7 @@ def pick_rows(
     return scores[weakest]
 
 
-@kernel
+@inner_kernel
 def count_hits(
     relaxed: Relaxed,
     demand: Demand,
@@ -98,7 +98,7 @@ def count_hits(
     return bound, covered
 
 
-@kernel
+@inner_kernel
 def step_prices(
     relaxed: Relaxed, demand: Demand, prices: Floats, clients: int, fall: float
 ) -> None:

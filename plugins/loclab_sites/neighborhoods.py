@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Ints, Move, Neighborhood, TabuList, Words
-from loclab.jit import kernel, random_below, random_state, random_unit
+from loclab import Floats, Ints, Move, Neighborhood, TabuList, Words
+from loclab.jit import inner_kernel, random_below, random_state, random_unit
 from loclab_sites.bitsets import Demand, demand_of, pack, weigh
 from loclab_sites.coverage import CoverProblem
 from loclab_sites.tally import (
@@ -27,6 +27,8 @@ class Walk(NamedTuple):
     covers: Words
     chosen: Ints
     random: Words
+    free_loss: Floats
+    """The tally's `loss`, infinite for the slots that are tabu."""
 
 
 class CoverSwap(Neighborhood[CoverProblem]):
@@ -44,6 +46,7 @@ class CoverSwap(Neighborhood[CoverProblem]):
             pack(members),
             np.zeros(self.size, dtype=np.int64),
             random_state(self.run.rng),
+            np.zeros(self.size),
         )
         self._nothing_tabu = TabuList(np.zeros(self.attributes, dtype=np.int64), 0, math.inf)
 
@@ -85,13 +88,12 @@ class CoverSwap(Neighborhood[CoverProblem]):
             self.value += gain
 
 
-@kernel
+@inner_kernel
 def _best_swap(
     walk: Walk, until: Ints, now: int, aspiration: float, share: float
 ) -> tuple[float, int, int]:
     """The gain, slot and row of the best allowed swap. Ties fall at random."""
-    tally, demand, covers, chosen, random = walk
-    free_loss = np.empty(len(chosen))
+    tally, demand, covers, chosen, random, free_loss = walk
     for slot in range(len(chosen)):
         free_loss[slot] = np.inf if until[chosen[slot]] > now else tally.loss[slot]
     cheapest, cheapest_free = least_at(tally.loss), least_at(free_loss)
@@ -115,10 +117,10 @@ def _best_swap(
     return most, best_slot, best_row
 
 
-@kernel
+@inner_kernel
 def _random_swap(walk: Walk) -> tuple[float, int, int]:
     """A random row to open, with the slot that it best replaces, and the gain."""
-    tally, demand, covers, chosen, random = walk
+    tally, demand, covers, chosen, random, _ = walk
     row = random_below(random, len(covers))
     while holds(chosen, row):
         row = random_below(random, len(covers))
@@ -127,7 +129,7 @@ def _random_swap(walk: Walk) -> tuple[float, int, int]:
     return weigh(demand, covers[row], tally.bare) - lost, slot, row
 
 
-@kernel
+@inner_kernel
 def _anneal(walk: Walk, temperature: float, moves: int, best: Ints) -> tuple[float, float]:
     """Returns the gain in all, and that of the best cover passed, which is left in `best`."""
     gained = most = 0.0

@@ -52,8 +52,8 @@ class Choice(NamedTuple):
     def among(self, sites: Points) -> tuple[Ints, Ints]:
         """The positions of the open sites, and of those that may be chosen."""
         number_name, open_name, closed_name = (f"problem.{name}" for name in self.names)
-        opened = inputs.positions(sites, self.open, open_name)
-        closed = inputs.positions(sites, self.closed, closed_name)
+        opened = inputs.site_positions(sites, self.open, open_name)
+        closed = inputs.site_positions(sites, self.closed, closed_name)
         if both := [name for name in self.open if name in set(self.closed)]:
             raise InputError(f"{open_name} and {closed_name} both list {listing(both)}")
         free = np.delete(np.arange(len(sites)), np.r_[opened, closed])
@@ -74,7 +74,7 @@ class SiteProblem(Problem[Ints]):
 
     def __init__(self, table: CostTable, settings: Any) -> None:
         self.clients, self.sites = table.clients, table.sites
-        self.costs, self.weights = inputs.checked(table)
+        self.costs, self.weights = inputs.costs_of(table), inputs.weights_of(table.clients)
         choice = self.choice(settings)
         self.p = choice.number
         self.opened, self.free = choice.among(self.sites)

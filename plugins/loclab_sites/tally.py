@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loclab import Floats, Ints, Words
-from loclab.jit import kernel, lowest_bit
+from loclab.jit import inner_kernel, lowest_bit
 from loclab_sites.bitsets import ONE, Demand, flip, weigh, words_for
 
 
@@ -32,7 +32,7 @@ def new_tally(clients: int, count: int) -> Tally:
     return Tally(times, owner, bare, single, np.zeros(count), np.zeros(count))
 
 
-@kernel
+@inner_kernel
 def recount(tally: Tally, demand: Demand, covers: Words, chosen: Ints) -> float:
     """Tally the chosen rows afresh, skipping negative ones. Returns the weight covered."""
     for client in range(len(tally.times)):
@@ -47,7 +47,7 @@ def recount(tally: Tally, demand: Demand, covers: Words, chosen: Ints) -> float:
     return covered
 
 
-@kernel
+@inner_kernel
 def _enter(tally: Tally, demand: Demand, row: Words, slot: int) -> float:
     gained = 0.0
     for word in range(len(row)):
@@ -67,7 +67,7 @@ def _enter(tally: Tally, demand: Demand, row: Words, slot: int) -> float:
     return gained
 
 
-@kernel
+@inner_kernel
 def _leave(tally: Tally, demand: Demand, row: Words, slot: int) -> float:
     lost = 0.0
     for word in range(len(row)):
@@ -87,7 +87,7 @@ def _leave(tally: Tally, demand: Demand, row: Words, slot: int) -> float:
     return lost
 
 
-@kernel
+@inner_kernel
 def swap(tally: Tally, demand: Demand, covers: Words, chosen: Ints, slot: int, row: int) -> float:
     """Put a row in a slot. Returns the change in the weight covered."""
     lost = _leave(tally, demand, covers[chosen[slot]], slot)
@@ -95,7 +95,7 @@ def swap(tally: Tally, demand: Demand, covers: Words, chosen: Ints, slot: int, r
     return _enter(tally, demand, covers[row], slot) - lost
 
 
-@kernel
+@inner_kernel
 def best_exit(
     tally: Tally, demand: Demand, row: Words, loss: Floats, cheapest: int
 ) -> tuple[float, int]:
@@ -119,7 +119,7 @@ def best_exit(
     return least, best
 
 
-@kernel
+@inner_kernel
 def least_at(values: Floats) -> int:
     best = 0
     for position in range(1, len(values)):
@@ -128,7 +128,7 @@ def least_at(values: Floats) -> int:
     return best
 
 
-@kernel
+@inner_kernel
 def holds(chosen: Ints, row: int) -> bool:
     found = False
     for slot in range(len(chosen)):
@@ -136,7 +136,7 @@ def holds(chosen: Ints, row: int) -> bool:
     return found
 
 
-@kernel
+@inner_kernel
 def improve_cover(
     tally: Tally, demand: Demand, covers: Words, chosen: Ints, enough: float
 ) -> float:
@@ -161,7 +161,7 @@ def improve_cover(
     return covered
 
 
-@kernel
+@inner_kernel
 def _greediest(tally: Tally, demand: Demand, covers: Words, chosen: Ints) -> int:
     most, best = -1.0, -1
     for row in range(len(covers)):
