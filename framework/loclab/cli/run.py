@@ -17,8 +17,10 @@ examples:
 """
 
 import argparse
+import math
 import shlex
-from collections import Counter
+import statistics
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -53,7 +55,9 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def plan_text(plan: Plan) -> str:
-    check_tracking(plan.settings.tracking), executor_for(plan.settings)
+    """The plan in words. It also checks the settings that only a real run would use."""
+    check_tracking(plan.settings.tracking)
+    executor_for(plan.settings)
     cases = [[case.name, case.problem, _settings(case.settings)] for case in plan.cases]
     if (more := len(cases) - _MOST_CASES) > 0:
         cases[_MOST_CASES:] = [[f"and {more:,} more", "", ""]]
@@ -71,14 +75,16 @@ def plan_text(plan: Plan) -> str:
 
 def finish(folder: Folder, settings: Experiment, *more: Sequence[str]) -> int:
     """Print how each solver did and where the results are. Returns the exit status."""
-    rows = list(folder.rows())
-    failures = [row for row in rows if row["status"] in ("error", "invalid")]
-    print(_scores(folder, rows), end="\n\n")
-    for row in failures[:_MOST_FAILURES]:
-        run = f"{row['solver']} on {row['case']}, seed {row['seed']}"
-        print(aligned([[f"{row['status']}: {run}: {row['message']}"]]))
+    print(_scores(folder), end="\n\n")
+    failures = [
+        f"{row['status']}: {row['solver']} on {row['case']}, seed {row['seed']}: {row['message']}"
+        for row in folder.rows()
+        if row["status"] in ("error", "invalid")
+    ]
     if failures:
-        print(f"{len(failures):,} of {len(rows):,} runs failed. The same command repeats them.\n")
+        total = len(folder.cells) * len(folder.seeds)
+        print(aligned([[failure] for failure in failures[:_MOST_FAILURES]]))
+        print(f"{len(failures):,} of {total:,} runs failed. The same command repeats them.\n")
     places = [*more, ["results", shlex.quote(str(folder.path / "results.csv"))]]
     if settings.report:
         places.append(["report", shlex.quote(str(folder.path / "report.html"))])
@@ -107,25 +113,21 @@ def _work_text(plan: Plan) -> str:
     return text
 
 
-def _scores(folder: Folder, rows: Sequence[Mapping[str, Any]]) -> str:
-    """By solver, the runs that reach their case's best value, known or found."""
-    solved = [row for row in rows if row["status"] in ("feasible", "optimal")]
-    values: dict[str, list[float]] = {name: [] for name in folder.cases}
-    for row in solved:
-        values[row["case"]] += [v for v in (row["objective"], row["best_known"]) if v is not None]
-    best = {
-        name: min(found, key=lambda value: folder.cases[name].sense * value, default=0.0)
-        for name, found in values.items()
-    }
-    runs, seconds, at_best = Counter[str](), Counter[str](), Counter[str]()
-    for row in rows:
-        runs[row["solver"]] += 1
-        seconds[row["solver"]] += row["seconds"]
-    for row in solved:
-        allowed = max(folder.cases[row["case"]].tolerance, 1e-9 * abs(best[row["case"]]))
-        at_best[row["solver"]] += abs(row["objective"] - best[row["case"]]) <= allowed
+def _scores(folder: Folder) -> str:
+    """By solver, the mean time and the runs that reach their case's best value, known or found."""
+    seconds, found = defaultdict(list), defaultdict(list)
+    for row in folder.rows():
+        seconds[row["solver"]].append(row["seconds"])
+        if row["status"] in ("feasible", "optimal"):
+            found[row["case"]].append((row["solver"], row["objective"]))
+    at_best = Counter[str]()
+    for name, runs in found.items():
+        case = folder.cases[name]
+        values = (value for _, value in [*runs, ("", case.best_known)] if value is not None)
+        best = case.sense * min(case.sense * value for value in values)
+        at_best.update(label for label, v in runs if math.isclose(v, best, abs_tol=case.tolerance))
     lines = [
-        [label, f"{count:,}", f"{at_best[label]:,}", f"{seconds[label] / count:.3g}"]
-        for label, count in runs.items()
+        [label, f"{len(times):,}", f"{at_best[label]:,}", f"{statistics.fmean(times):.3g}"]
+        for label, times in seconds.items()
     ]
     return aligned([["solver", "runs", "at best value", "mean seconds"], *lines])

@@ -84,6 +84,7 @@ class Mirror:
         self._provenance = {"provenance": json.dumps(tags)}
         self._children: dict[str, tuple[str, str]] = {}
         if tracking.name != "none":
+            _log.info("Tracking in %s", tracking.database or without_password(tracking.address))
             with self._forgiving():
                 self._store = _connect(tracking, name)
                 self._parent = self._store.parent(name, folder_id, tags)

@@ -1,5 +1,6 @@
 """What a tuning leaves behind."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -8,6 +9,8 @@ from loclab.experiment.tuning.space import Dimension
 
 if TYPE_CHECKING:
     import optuna
+
+_FEWEST_FOR_IMPORTANCE = 8
 
 
 @dataclass(frozen=True)
@@ -62,3 +65,16 @@ class Tuning:
         for trial in self.trials:
             sampler.add(trial.params, trial.score)
         return sampler.study
+
+    def importance(self) -> dict[str, float]:
+        """Each parameter's share in the scores. Empty if the trials are too few or too alike."""
+        scores = [trial.score for trial in self.trials if trial.score is not None]
+        if len(scores) < _FEWEST_FOR_IMPORTANCE or len(set(scores)) < 2:
+            return {}
+        from optuna.importance import get_param_importances
+
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                return get_param_importances(self.study())
+            except (ValueError, RuntimeError):  # No parameter varies across the trials.
+                return {}
