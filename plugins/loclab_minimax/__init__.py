@@ -4,9 +4,12 @@ from loclab import hookimpl
 from loclab_minimax.branching import Threshold
 from loclab_minimax.generate import Hard, Uniform
 from loclab_minimax.linear import Assignment
+from loclab_minimax.neighborhoods import Relocate
 from loclab_minimax.problem import NetworkMinimax
+from loclab_minimax.sequential import Sequential
+from loclab_minimax.tree import MinimaxTree
 
-__all__ = ["NetworkMinimax"]
+__all__ = ["MinimaxTree", "NetworkMinimax"]
 
 
 @hookimpl
@@ -16,7 +19,12 @@ def register_problems() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [Threshold, Assignment]
+    return [Threshold, Sequential, Assignment, Relocate]
+
+
+@hookimpl
+def register_solvers() -> list[type]:
+    return [MinimaxTree]
 
 
 @hookimpl

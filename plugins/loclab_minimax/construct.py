@@ -3,11 +3,11 @@
 import numpy as np
 
 from loclab import Floats, Ints, Words
-from loclab.jit import kernel, random_below
+from loclab.jit import inner_kernel, random_below
 from loclab_minimax.links import Links, link_cost
 
 
-@kernel
+@inner_kernel
 def place_at_random(links: Links, placement: Ints, random: Words) -> None:
     """Put each facility on a random vertex, within its limits if those before it allow."""
     distances, _, fixed_limits, _, mutual_limits = links
@@ -27,7 +27,7 @@ def place_at_random(links: Links, placement: Ints, random: Words) -> None:
                 break
 
 
-@kernel
+@inner_kernel
 def place_greedily(links: Links, costs: Floats, least: Floats, placement: Ints) -> float:
     """Put the facilities, the dearest first, each where it adds least. Returns the value.
 
@@ -55,7 +55,7 @@ def place_greedily(links: Links, costs: Floats, least: Floats, placement: Ints) 
     return value
 
 
-@kernel
+@inner_kernel
 def _dearest_unplaced(least: Floats, placement: Ints) -> int:
     dearest = -1
     for facility, vertex in enumerate(placement):

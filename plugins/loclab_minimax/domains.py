@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loclab import Bools, Floats, Ints, Words
-from loclab.jit import kernel, lowest_bit, popcount
+from loclab.jit import inner_kernel, lowest_bit, popcount
 from loclab_minimax.links import Partners
 
 _BALL_BYTES = 64_000_000
@@ -72,7 +72,7 @@ def _words(size: int) -> int:
     return -(-size // 64)
 
 
-@kernel
+@inner_kernel
 def remove(domains: Domains, facility: int, word: int, lost: np.uint64) -> None:
     """Take the vertices `lost`, which it has, from one word of a domain."""
     counts, count = domains.counts, len(domains.sizes)
@@ -88,7 +88,7 @@ def remove(domains: Domains, facility: int, word: int, lost: np.uint64) -> None:
         counts[WAITING] += 1
 
 
-@kernel
+@inner_kernel
 def undo(domains: Domains, mark: int) -> None:
     """Return to the consistent domains that held when the trail had this length."""
     counts = domains.counts
@@ -101,7 +101,7 @@ def undo(domains: Domains, mark: int) -> None:
         domains.sizes[place >> 32] += popcount(lost)
 
 
-@kernel
+@inner_kernel
 def _dequeue(domains: Domains) -> int:
     counts = domains.counts
     facility = domains.queue[counts[HEAD]]
@@ -111,7 +111,7 @@ def _dequeue(domains: Domains) -> int:
     return facility
 
 
-@kernel
+@inner_kernel
 def propagate(domains: Domains, arcs: Arcs, members: Ints, until: int) -> int:
     """Remove vertices out of reach of a partner's domain, until the work done reaches `until`.
 
@@ -141,7 +141,7 @@ def propagate(domains: Domains, arcs: Arcs, members: Ints, until: int) -> int:
     return -1
 
 
-@kernel
+@inner_kernel
 def list_vertices(bits: Words, facility: int, members: Ints) -> int:
     """Write a domain's vertices to `members`, and return their number."""
     size = 0
@@ -154,7 +154,7 @@ def list_vertices(bits: Words, facility: int, members: Ints) -> int:
     return size
 
 
-@kernel
+@inner_kernel
 def _fill_ball(balls: Words, distances: Floats, shelf: int, centre: int, radius: float) -> None:
     for word in range(balls.shape[2]):
         inside = np.uint64(0)

@@ -50,10 +50,10 @@ class Hard(Generator):
     m: int = param(100, "vertices; a grid is rounded to a square", least=1)
     n: int = param(100, "facilities", least=1)
     network: Literal["random", "grid", "ring"] = param("random", "the shape of the network")
-    anchors: int = param(3, "the vertices that each facility is tied to", least=0)
+    anchors: int = param(1, "the vertices that each facility is tied to", least=0)
     partners: float = param(10.0, "the mean number of mutual links of a facility", least=0)
-    strength: float = param(1.0, "mutual weights over fixed ones", above=0)
-    limited: float = param(0.1, "the share of links with a limit", least=0, most=1)
+    strength: float = param(0.8, "mutual weights over fixed ones", above=0)
+    limited: float = param(0.02, "the share of links with a limit", least=0, most=1)
 
     def generate(self, rng: np.random.Generator) -> dict[str, Any]:
         network = self._network(rng)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loclab import Floats, Ints
-from loclab.jit import kernel
+from loclab.jit import inner_kernel
 
 JUST_BELOW = 1 - 1e-11
 """Times a value, the most that counts as below it. The margin absorbs the rounding of paths."""
@@ -66,7 +66,7 @@ def fixed_cost_blocks(links: Links) -> Iterator[Floats]:
         yield costs
 
 
-@kernel
+@inner_kernel
 def add_links(costs: Floats, distances: Floats, weights: Floats, limits: Floats) -> None:
     """Raise `costs[facility, vertex]` to the cost of a link to each place.
 
@@ -82,12 +82,12 @@ def add_links(costs: Floats, distances: Floats, weights: Floats, limits: Floats)
                     costs[facility, vertex] = cost if cost > known else known
 
 
-@kernel
+@inner_kernel
 def link_cost(weight: float, limit: float, length: float) -> float:
     return weight * length if length <= limit else np.inf
 
 
-@kernel
+@inner_kernel
 def dearest_link(costs: Floats, distances: Floats, partners: Partners, placement: Ints) -> float:
     """The value of a placement, given the fixed `costs`; infinite if it breaks a limit."""
     value = 0.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loclab import Floats, Ints
-from loclab.jit import kernel
+from loclab.jit import inner_kernel
 from loclab_minimax.domains import (
     REVISIONS,
     TRAIL,
@@ -45,7 +45,7 @@ class Search(NamedTuple):
         return cls(path, blame, guide.copy(), members, np.array([0, 0, _FIRST_RESTART, -1]))
 
 
-@kernel
+@inner_kernel
 def advance(search: Search, domains: Domains, arcs: Arcs, work: int) -> int:
     """Keep arc consistency, and branch on whether a facility takes a vertex, for so much work."""
     counts, until = search.counts, domains.counts[REVISIONS] + work
@@ -70,7 +70,7 @@ def advance(search: Search, domains: Domains, arcs: Arcs, work: int) -> int:
     return PAUSED
 
 
-@kernel
+@inner_kernel
 def _place(search: Search, domains: Domains, facility: int, vertex: int) -> None:
     depth = search.counts[DEPTH]
     search.path[depth, 0], search.path[depth, 1] = facility, vertex
@@ -83,7 +83,7 @@ def _place(search: Search, domains: Domains, facility: int, vertex: int) -> None
             remove(domains, facility, word, lost)
 
 
-@kernel
+@inner_kernel
 def _backtrack(search: Search, domains: Domains) -> None:
     """Take back the last placing, and rule it out. The facility had other vertices."""
     search.counts[DEPTH] -= 1
@@ -94,7 +94,7 @@ def _backtrack(search: Search, domains: Domains) -> None:
     remove(domains, facility, vertex >> 6, np.uint64(1) << np.uint64(vertex & 63))
 
 
-@kernel
+@inner_kernel
 def _most_constrained(search: Search, domains: Domains, arcs: Arcs) -> int:
     """The facility with most blame on its open arcs for each vertex left, or -1 if none is open.
 
@@ -116,7 +116,7 @@ def _most_constrained(search: Search, domains: Domains, arcs: Arcs) -> int:
     return chosen
 
 
-@kernel
+@inner_kernel
 def _nearest_to_guide(search: Search, domains: Domains, arcs: Arcs, facility: int) -> int:
     size = list_vertices(domains.bits, facility, search.members)
     guide, nearest = search.guide[facility], search.members[0]

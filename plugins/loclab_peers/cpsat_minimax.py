@@ -1,7 +1,7 @@
 """Network minimax in CP-SAT: a search over values, each a question of pure satisfiability.
 
-Each question keeps only the vertices and links that matter at its value. Its support clauses let
-unit propagation reach arc consistency.
+Each question keeps only the vertices and links that matter at its value, and forbids pairs of
+choices. CP-SAT is faster on that than on support clauses or on integer positions.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from loclab import Floats, Ints, LinearModel, Run
+from loclab import Bools, Floats, LinearModel, Run
 from loclab_peers.cpsat_search import search
 
 _NARROW = 0.1
@@ -55,26 +55,51 @@ def _costs(weights: Floats, limits: Floats, lengths: Floats) -> Floats:
 
 def _place_below(links: Any, costs: Floats, value: float, run: Run) -> Any:
     """Ask CP-SAT for a placement in which every link costs less than `value`."""
-    model, allowed = cp_model.CpModel(), costs < value
-    domains = [np.flatnonzero(row) for row in allowed]
-    chosen = [[model.new_bool_var("") for _ in domain] for domain in domains]
-    for choices in chosen:
-        model.add_exactly_one(choices)
+    allowed = costs < value
+    pairs = _binding_pairs(links, allowed, value)
+    _drop_unsupported(links, allowed, pairs, value, run)
+    if not allowed.any(axis=1).all():
+        return cp_model.INFEASIBLE
 
-    weights, limits = links.mutual_weights, links.mutual_limits
-    widest = np.array([links.distances[domain].max(axis=0) for domain in domains])
-    for j, domain in enumerate(domains):
-        binding = _costs(weights[j], limits[j], widest[:, domain].max(axis=1)) >= value
-        for k in np.flatnonzero(binding):
-            lengths = links.distances[domain[:, None], domains[k]]
-            fits = _costs(weights[j, k], limits[j, k], lengths) < value
-            for a in np.flatnonzero(~fits.all(axis=1)).tolist():
-                supports = [chosen[k][b] for b in fits[a].nonzero()[0].tolist()]
-                model.add_bool_or([~chosen[j][a], *supports])
+    model = cp_model.CpModel()
+    for size in allowed.sum(axis=1):
+        model.add_exactly_one([model.new_bool_var("") for _ in range(size)])
+    variables = allowed.cumsum().reshape(allowed.shape) - 1
+    for j, k in pairs:
         if run.expired:
             return cp_model.UNKNOWN
+        negated = ~variables[k, allowed[k]]
+        rows = _clashes(links, allowed, j, k, value)
+        for variable, row in zip(variables[j, allowed[j]].tolist(), rows, strict=True):
+            if literals := negated[row].tolist():
+                implication = model.proto.constraints.add()
+                implication.enforcement_literal.append(variable)
+                implication.bool_and.literals.extend(literals)
+    vertices = allowed.nonzero()[1]
+    return search(model, run, lambda values: vertices[values > 0], **_SETTINGS).status
 
-    def decode(values: Ints) -> Ints:
-        return np.concatenate(domains)[values > 0]
 
-    return search(model, run, decode, **_SETTINGS).status
+def _binding_pairs(links: Any, allowed: Bools, value: float) -> list[list[int]]:
+    """The pairs of facilities whose link rules out some choice of allowed vertices."""
+    farthest = np.array([links.distances[vertices].max(axis=0) for vertices in allowed])
+    longest = np.array([farthest[:, vertices].max(axis=1) for vertices in allowed])
+    binding = _costs(links.mutual_weights, links.mutual_limits, longest) >= value
+    return np.argwhere(np.triu(binding)).tolist()
+
+
+def _drop_unsupported(
+    links: Any, allowed: Bools, pairs: list[list[int]], value: float, run: Run
+) -> None:
+    """Rule out each vertex that clashes with every choice of some partner, to a fixed point."""
+    before = allowed.size + 1
+    while allowed.sum() < before and not run.expired:
+        before = allowed.sum()
+        for j, k in pairs:
+            clashes = _clashes(links, allowed, j, k, value)
+            allowed[j, allowed[j].copy()] = ~clashes.all(axis=1)
+            allowed[k, allowed[k].copy()] = ~clashes.all(axis=0)
+
+
+def _clashes(links: Any, allowed: Bools, j: int, k: int, value: float) -> Bools:
+    lengths = links.distances[allowed[j]][:, allowed[k]]
+    return (lengths > links.mutual_limits[j, k]) | (links.mutual_weights[j, k] * lengths >= value)

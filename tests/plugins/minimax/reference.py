@@ -64,7 +64,7 @@ def random_case(seed, tree=False, fractional=None):
         sparse(numbers(1, 4, len(edges)), 0.95, 0),
         sparse(numbers(1, 5, (n, m)), rng.choice([0.15, 0.3, 0.6]), 0),
         mirrored(sparse(numbers(2, 9, (n, n)), rng.choice([0.4, 0.9]), 0)),
-        sparse(numbers(0, 7, (n, m)), limited, np.inf),
+        sparse(numbers(0, 7, (n, m)), limited / 2, np.inf),
         mirrored(sparse(numbers(0, 5, (n, n)), 1.5 * limited, np.inf)),
     )
 
