@@ -21,6 +21,7 @@ COMMANDS = {
     "generate": "write a random instance",
     "new-plugin": "start a package with your own solver, problem or neighborhood",
 }
+_MODULES = {"list": "catalogue", "new-plugin": "new_plugin"}
 
 _EXAMPLES = """\
 examples:
@@ -58,7 +59,7 @@ def _dispatch(argv: list[str]) -> int:
         return 0
     if name not in COMMANDS:
         raise unknown("command", name, [*COMMANDS, "--help", "--version"])
-    command = importlib.import_module(f"loclab.cli.{name.replace('-', '_')}")
+    command = importlib.import_module(f"loclab.cli.{_MODULES.get(name, name)}")
     parser = argparse.ArgumentParser(
         prog=f"loclab {name}",
         description=command.__doc__,

@@ -75,7 +75,7 @@ def critical_difference(comparison: Comparison) -> Figure:
         edge = 1 - 0.03 * count if left else 1.03 * count
         depth = top + (place if left else count - 1 - place)
         axes.plot([rank, rank, edge], [0, depth, depth], color="#555555", lw=0.9, clip_on=False)
-        label = f" {style.printable(solver, 36)} ({rank:.2f}) "
+        label = f"\N{NBSP}{style.printable(solver, 36)} ({rank:.2f})\N{NBSP}"
         axes.text(edge, depth, label, ha="right" if left else "left", va="center")
     for row, group in enumerate(groups):
         span = [ranks[group[0]] - 0.005 * count, ranks[group[-1]] + 0.005 * count]

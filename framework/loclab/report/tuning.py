@@ -1,6 +1,5 @@
 """What the report says about a tuning."""
 
-import warnings
 from collections.abc import Iterator
 
 import pandas as pd
@@ -11,7 +10,6 @@ from loclab.report import charts
 from loclab.report.parts import Caution, Chart, Part, Section
 from loclab.report.tables import Table
 
-_FEWEST_FOR_IMPORTANCE = 8
 _LOSSES = {"quality": "relative difference in value", "time": "difference in log seconds"}
 
 
@@ -45,7 +43,7 @@ def _parts(tuning: Tuning) -> Iterator[Part]:
         "A pruned trial lost its race early, and its score is an estimate."
     )
     yield Chart("history", charts.tuning_history(trials), caption)
-    if shares := _importance(tuning):
+    if shares := tuning.importance():
         caption = "How much each parameter matters to the score, by Optuna's estimate."
         yield Chart("importance", charts.importance(shares), caption)
     else:
@@ -56,16 +54,3 @@ def _parts(tuning: Tuning) -> Iterator[Part]:
 def _tuned(tuning: Tuning, name: str) -> object:
     value = tuning.trials[tuning.best_trial].params.get(name)
     return f"{value:.4g}" if isinstance(value, float) else value
-
-
-def _importance(tuning: Tuning) -> dict[str, float]:
-    from optuna.importance import get_param_importances
-
-    scores = [each.score for each in tuning.trials if each.score is not None]
-    if len(scores) < _FEWEST_FOR_IMPORTANCE or len(set(scores)) < 2:
-        return {}
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            return get_param_importances(tuning.study())
-        except (ValueError, RuntimeError):  # no parameter varies across the trials
-            return {}

@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+
+from loclab import Discs, Drawing, Markers, Rectangles, Segments
+from loclab.report.maps import write_map
+
+XY = np.array([[0.0, 0], [3, 1], [1, 4]])
+LAYERS = [
+    Rectangles(np.array([[0.0, 0, 1, 1]]), "zones"),
+    Discs(XY, np.ones(3), "discs"),
+    Segments(XY[:2], XY[1:], "_links"),
+    Markers(XY, "sites", weights=np.array([0.0, 1, 2]), names=["$\\frac$", "<Омск>", "a\x00b"]),
+    Markers(XY[:0], "nothing"),
+]
+
+
+@pytest.mark.parametrize(("suffix", "magic"), [("png", b"\x89PNG"), ("PDF", b"%PDF")])
+def test_the_suffix_chooses_the_format(tmp_path, suffix, magic):
+    write_map(Drawing(LAYERS, "geographic"), "title", tmp_path / f"map.{suffix}")
+    assert (tmp_path / f"map.{suffix}").read_bytes().startswith(magic)
+
+
+def test_names_stay_text_and_empty_layers_leave_the_legend(tmp_path):
+    write_map(Drawing(LAYERS, "layout"), "$a_$", tmp_path / "map.svg")
+    svg = (tmp_path / "map.svg").read_text(encoding="utf-8")
+    assert all(text in svg for text in ("$a_$", "_links", "zones", "discs"))
+    assert "nothing" not in svg and "\x00" not in svg

@@ -1,0 +1,92 @@
+import csv
+import html
+import json
+import shutil
+from dataclasses import dataclass
+
+import pytest
+
+import loclab
+from loclab.report import write_report
+
+pytestmark = pytest.mark.usefixtures("knapsacks")
+LABEL = "=1+1 <script>$x_$ 50%"
+
+
+@dataclass(frozen=True)
+class Packs(loclab.Solver):
+    name = "packs"
+    items: int = loclab.param(1, tune=loclab.Range(0, 2))
+    proves: bool = False
+
+    def solve(self, problem, run):
+        if self.items < 0:
+            raise RuntimeError("<b>broken</b>")
+        packed = frozenset(range(self.items))
+        run.report(packed, problem.evaluate(packed).value)
+        if self.proves:
+            run.prove_optimal()
+
+
+def experiment(folder, count, **settings):
+    for index in range(count):
+        document = {"problem": "knapsack", "items": [[30, 1], [10 + index, 1]]}
+        (folder / f"k{index}.json").write_text(json.dumps(document))
+    common = {"instances": [str(folder / "k*.json")], "seeds": 2, "workers": 0}
+    return common | {"output": str(folder / "out"), "tracking": {"name": "none"}} | settings
+
+
+def rows(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_comparison_is_scored_tested_and_keeps_labels_as_text(tmp_path):
+    solvers = {"both": Packs(2), LABEL: Packs(1, proves=True), "broken": Packs(-1)}
+    loclab.run(experiment(tmp_path, 8, solvers=solvers, best_known={"k0": 50, "k1": 40}))
+    out = tmp_path / "out"
+    page = (out / "report.html").read_text(encoding="utf-8")
+
+    assert "<script>" not in page and "<b>" not in page and "http:" not in page
+    text = html.unescape(page)
+    assert f"both has the best mean rank, and is significantly ahead of {LABEL}, broken" in text
+    assert "On k1.json, both found 41, which beats the best-known 40." in text
+    assert f"On k0.json, {LABEL} gave an invalid bound" in text
+
+    summary = {row["solver"]: row for row in rows(out / "report" / "summary.csv")}
+    assert float(summary["both"]["mean gap, %"]) == pytest.approx((20 - 2.5) / 8)
+    assert float(summary["both"]["success, %"]) == 87.5
+    assert float(summary[f"'{LABEL}"]["worst gap, %"]) == 40
+    assert summary["broken"]["failed"] == "16"
+    assert len(rows(out / "report" / "failed.csv")) == 16
+    latex = (out / "report" / "summary.tex").read_text(encoding="utf-8")
+    assert r"=1+1 \textless{}script\textgreater{}\$x\_\$ 50\%" in latex
+    assert html.escape(LABEL) in (out / "report" / "profiles.svg").read_text(encoding="utf-8")
+    assert (out / "report" / "convergence.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_problem_settings_and_seeds_do_not_count_as_instances(tmp_path):
+    problems = [{"capacity": capacity} for capacity in range(5, 9)]
+    solvers = {"a": Packs(2), "b": Packs(1)}
+    loclab.run(experiment(tmp_path, 2, solvers=solvers, problem=problems, report=False))
+    moved = shutil.move(tmp_path / "out", tmp_path / "moved")
+    assert "too few instances to tell. With 2," in write_report(moved).read_text(encoding="utf-8")
+
+
+def test_a_report_of_failures_alone_is_written_and_later_replaced(tmp_path):
+    loclab.run(experiment(tmp_path, 1, solvers={"a": Packs(-1), "b": Packs(-2)}))
+    files = tmp_path / "out" / "report"
+    assert len(rows(files / "failed.csv")) == 4
+    (files / "mine.csv").write_text("kept")
+    loclab.run(experiment(tmp_path, 1, solvers={"a": Packs(1)}))
+    assert not (files / "failed.csv").exists() and (files / "mine.csv").exists()
+
+
+def test_a_tuning_report_has_its_history_and_verdict(tmp_path):
+    tuning = loclab.tune(experiment(tmp_path, 6, solvers={"packs": Packs(0)}), "trials=10")
+    out = tmp_path / "out"
+    assert tuning.verdict in html.unescape((out / "report.html").read_text(encoding="utf-8"))
+    assert rows(out / "report" / "tuned.csv") == [
+        {"parameter": "items", "default": "0", "tuned": "2"}
+    ]
+    assert (out / "report" / "history.svg").exists()
