@@ -1,4 +1,4 @@
-"""Reading people's files: how time and memory grow with their size."""
+"""Reading files."""
 
 import csv
 import gc

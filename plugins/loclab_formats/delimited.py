@@ -9,8 +9,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from loclab import Companion, DataSettings, Source
+from loclab import Companion, DataSettings, Source, listing
 from loclab_formats.headers import HEAD, familiarity, filled, find_table
+from loclab_formats.numerals import readings
 from loclab_formats.table import Row, Table
 from loclab_formats.tabular import TableReader
 
@@ -42,6 +43,8 @@ class Csv(TableReader):
         text = source.text
         if declared := _DECLARATION.match(text):
             separator, text = declared[1], text[declared.end() - 1 :]
+        elif use and text.strip().partition("\n")[0].strip() in use.ids:
+            separator = "\t"  # A bare list of ids, which may hold spaces and commas.
         else:
             separator = _separator(text, settings)
         rows = _rows(source, text, separator)
@@ -49,19 +52,13 @@ class Csv(TableReader):
 
 
 def _separator(text: str, settings: DataSettings) -> str:
+    """The separator that fits best. Spaces count only where no other splits most of the rows."""
     fits = {separator: _fit(text, separator, settings) for separator in _SEPARATORS}
-    if not any(fit.regular_rows for fit in fits.values()):
-        return ","
     spaces = fits.pop(" ")
     best = max(fits, key=fits.__getitem__)
-    familiar = spaces.familiar_headers > fits[best].familiar_headers
-    return (
-        " "
-        if spaces.regular_rows > 2 * fits[best].regular_rows
-        and (familiar or not any(fits[best]))
-        and "\n" in text.strip()
-        else best
-    )
+    if spaces > fits[best] and spaces.regular_rows > max(1, 2 * fits[best].regular_rows):
+        return " "
+    return best if any(fits[best]) else ","
 
 
 def _fit(text: str, separator: str, settings: DataSettings) -> _Fit:
@@ -83,10 +80,12 @@ def _rows(source: Source, text: str, separator: str) -> Iterator[Row]:
     elif '" ' in text:
         text = re.sub(f'" ++(?={re.escape(separator)}|\n|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    line, widths = 1, (0, 0)
+    line, widths, comments = 1, (0, 0), list[int]()
     try:
         for cells in reader:
-            if cells and not _is_comment(cells):
+            if cells and _is_comment(cells):
+                comments.append(line)
+            elif cells:
                 widths = widths[1], len(cells)
                 yield line, cells
             line = reader.line_num + 1
@@ -94,7 +93,12 @@ def _rows(source: Source, text: str, separator: str) -> Iterator[Row]:
         raise source.error("a quoted cell is not closed, or text follows its quote", line) from None
     if widths[1] < widths[0] and not text.endswith("\n") and "".join(cells).strip():
         raise source.error("the file is cut short in this row", line - 1, widths[1] + 1)
+    if comments:
+        source.note(f"comments are passed over, on line {listing(comments, 5)}")
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("# ") or (cells[0].startswith("#") and len(cells) == 1)
+    """A header or a row of data may start with the same mark."""
+    if not (cells[0] + " ").startswith("# "):
+        return False
+    return familiarity(cells, DataSettings()) < 2 and not any(map(readings, cells[1:]))

@@ -1,5 +1,7 @@
 """Tables of edges."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from loclab import Dataset, DataSettings, Floats, Ints, Network, Points, unknown
@@ -22,26 +24,30 @@ def read_edges(columns: Columns, settings: DataSettings) -> Dataset:
     vertices = Points(tuple(mentions))
     tails, heads = (positions(table, column, vertices) for column in ends)
     oneway = columns.find("oneway")
-    lengths = read_lengths(columns)
+    network = Network(vertices, tails, heads, read_lengths(columns))
     if oneway is not None:
         ways = _ways(table, oneway)
-        tails, heads = np.where(ways < 0, heads, tails), np.where(ways < 0, tails, heads)
-        network = Network(vertices, tails, heads, lengths).with_reverse_arcs(ways == 0)
+        tails, heads = np.where(ways < 0, (heads, tails), (tails, heads))
+        network = replace(network, tails=tails, heads=heads).with_reverse_arcs(ways == 0)
         content = f"edges, {np.count_nonzero(ways):,} of them one-way"
     elif settings.directed is not None:
-        network, content = Network(vertices, tails, heads, lengths, settings.directed), "edges"
-    elif (
-        np.isin(
-            tails * len(vertices) + heads, (heads * len(vertices) + tails)[tails != heads]
-        ).mean()
-        > 0.5
-    ):
-        network = Network(vertices, tails, heads, lengths, directed=True)
-        content = "arcs, each one-way as most are listed in both directions (data.directed)"
+        content = "one-way edges" if settings.directed else "two-way edges"
+    elif _mostly_listed_both_ways(network):
+        network = replace(network, directed=True)
+        content = "edges, each one-way since most are listed in both directions"
     else:
-        network, content = Network(vertices, tails, heads, lengths), "two-way edges (data.directed)"
+        content = "two-way edges"
     columns.report(f"{len(table):,} {content}")
+    if weights := columns.peek("weight"):
+        unused = columns.headers(weights)
+        table.source.note(f"{unused} is not used; give weights in data.vertices=FILE")
     return Dataset(network=network, mentions=mentions)
+
+
+def _mostly_listed_both_ways(network: Network) -> bool:
+    tails, heads, size = network.tails, network.heads, len(network.vertices)
+    backwards = (heads * size + tails)[tails != heads]
+    return bool(np.isin(tails * size + heads, backwards).mean() > 0.5)
 
 
 def read_lengths(columns: Columns) -> Floats:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,13 +55,8 @@ def _read(source: Source, settings: DataSettings, use: Companion | None) -> Data
     xy = np.array([polygons.centre(f.polygons) if f.point is None else f.point for f in places])
     geographic = _is_geographic(source, settings)
     if geographic and (stray := (np.abs(xy) > DEGREE_LIMITS).any(axis=1)).any():
-        raise (
-            places[stray.argmax()]
-            .field["geometry"]
-            .error(
-                "expected [longitude, latitude]; if these are projected, set data.coordinates=plane"
-            )
-        )
+        feature = places[stray.argmax()].field
+        raise feature.error("expected degrees; if these are projected, set data.coordinates=plane")
     table = Table.of_records(source, [(f.number, _properties(f.field)) for f in places], "feature")
     if use:
         data = companion_points(table, settings, use, (xy, geographic))
@@ -69,10 +64,8 @@ def _read(source: Source, settings: DataSettings, use: Companion | None) -> Data
         data = read_points(Columns(table, settings.columns), settings, located=(xy, geographic))
     if len(places) < len(features):
         data.forbidden = _zones(source, features, exact=False)
-        source.note(
-            f"{len(features) - len(places):,} polygons are "
-            + ("passed over" if use else "taken as forbidden zones")
-        )
+        fate = "passed over" if use else "taken as forbidden zones"
+        source.note(f"{len(features) - len(places):,} polygons are {fate}")
     return data
 
 
@@ -85,30 +78,26 @@ def _is_geographic(source: Source, settings: DataSettings) -> bool:
 
 def _features(source: Source) -> list[_Feature]:
     document = Field(source.json, str(source.path))
-    items = (
-        document["features"].items()
-        if document["type"].text() == "FeatureCollection"
-        else [document]
-    )
+    collection = document["type"].text() == "FeatureCollection"
+    items = document["features"].items() if collection else [document]
     if not items:
         raise document.error("there are no features")
     return [_feature(number, item) for number, item in enumerate(items, 1)]
 
 
 def _feature(number: int, item: Field) -> _Feature:
-    geometry = item.get("geometry") or (item if item.get("coordinates") else item["geometry"])
+    geometry = item if item.get("coordinates") else item["geometry"]
     kind = geometry["type"].text()
     if kind not in ("Point", "MultiPoint", "Polygon", "MultiPolygon"):
         raise geometry.error(f"expected a Point or a Polygon, found a {kind}")
-    parts = (
-        geometry["coordinates"].items() if kind.startswith("Multi") else [geometry["coordinates"]]
-    )
-    if kind.endswith("Polygon") and parts and all(part.items() for part in parts):
+    coordinates = geometry["coordinates"]
+    parts = coordinates.items() if kind.startswith("Multi") else [coordinates]
+    if not parts or not all(part.items() for part in parts):
+        raise geometry.error(f"the {kind} is empty")
+    if kind.endswith("Polygon"):
         return _Feature(number, item, None, [list(map(_ring, part.items())) for part in parts])
-    if kind.endswith("Polygon") or len(parts) != 1:
-        raise geometry.error(
-            f"expected one place, found a {kind} of {len(parts)} parts or an empty one"
-        )
+    if len(parts) > 1:
+        raise geometry.error(f"expected one point, found {len(parts):,}")
     return _Feature(number, item, np.array(_position(parts[0])), [])
 
 
@@ -126,9 +115,8 @@ def _position(field: Field) -> list[float]:
 
 
 def _properties(feature: Field) -> Mapping[str, str]:
-    properties: dict[str, Any] = (
-        dict(given.members()) if (given := feature.get("properties")) else {}
-    )
+    given = feature.get("properties")
+    properties = dict(given.members() if given else {})
     if (name := feature.get("id")) and not any(key.casefold() == "id" for key in properties):
         properties["id"] = name.value
     return {key: "" if value is None else str(value) for key, value in properties.items()}

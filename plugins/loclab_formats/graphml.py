@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from loclab import Dataset, DataSettings, Network, Reader, Source
+from loclab import Dataset, DataSettings, Network, Points, Reader, Source
 from loclab_formats.columns import Columns
 from loclab_formats.coordinates import names_degrees
 from loclab_formats.edges import positions, read_lengths
@@ -15,8 +15,9 @@ from loclab_formats.points import read_points
 from loclab_formats.table import Table
 
 _MOST_DEPTH = 100
-_ENDS = ("source", "target")
-_OWN_ATTRIBUTES = {"node": ("id",), "edge": (*_ENDS, "directed")}
+_ROOT = re.compile(r"<(\w+:)?graphml\b")
+_CUT_SHORT = dict.fromkeys(("no element found", "unclosed token"), "the file ends too soon")
+_OWN_ATTRIBUTES = {"node": ("id",), "edge": ("source", "target", "directed")}
 
 Element = tuple[int, dict[str, str]]
 """The line of a node or an edge, and its attributes and data by name."""
@@ -29,34 +30,30 @@ class GraphMl(Reader):
     has_columns = True
 
     def recognises(self, source: Source) -> bool:
-        return source.suffix == ".graphml" or bool(
-            re.search(r"<(\w+:)?graphml\b", source.text[:4096])
-        )
+        return source.suffix == ".graphml" or bool(_ROOT.search(source.text, 0, 4096))
 
     def read(self, source: Source, settings: DataSettings) -> Dataset:
         graph = _Graph(source)
-        for kind, elements in graph.elements.items():
-            if not elements:
-                raise source.error(f"the graph has no {kind}s")
-        if (system := graph.attributes.get("crs")) and not settings.coordinates:
-            settings = dataclasses.replace(
-                settings, coordinates="geographic" if names_degrees(system) else "plane"
-            )
+        if names_degrees(graph.attributes.get("crs", "")) and not settings.coordinates:
+            settings = dataclasses.replace(settings, coordinates="geographic")
         for_edges = {role: name for role, name in settings.columns.items() if role == "length"}
         for_nodes = {role: name for role, name in settings.columns.items() if role != "length"}
         nodes = Columns(graph.table("node"), {**for_nodes, "id": "id"})
         data = read_points(nodes, settings, noun="vertices")
-        vertices, table = data.clients, graph.table("edge")
-        assert vertices is not None
-        edges = Columns(table, for_edges)
-        tails, heads = (positions(table, table.header.index(end), vertices) for end in _ENDS)
-        edges.set_aside(*(table.header.index(end) for end in _ENDS))
-        network = Network(vertices, tails, heads, read_lengths(edges))
-        edges.report(f"{len(table):,} edges")
-        directed = np.isin(table.cells[:, table.header.index("directed")].tolist(), ("true", "1"))
-        if directed.any():
-            network = network.with_reverse_arcs(~directed)
+        assert data.clients is not None
+        network = _network(Columns(graph.table("edge"), for_edges), data.clients)
         return Dataset(network=network, mentions=data.mentions)
+
+
+def _network(columns: Columns, vertices: Points) -> Network:
+    table = columns.table
+    *ends, way = own = [table.header.index(name) for name in _OWN_ATTRIBUTES["edge"]]
+    columns.set_aside(*own)
+    tails, heads = (positions(table, end, vertices) for end in ends)
+    network = Network(vertices, tails, heads, read_lengths(columns))
+    directed = np.isin(table.cells[:, way].tolist(), ("true", "1"))
+    columns.report(f"{len(table):,} {'arcs' if directed.all() else 'edges'}")
+    return network.with_reverse_arcs(~directed) if directed.any() else network
 
 
 class _Graph:
@@ -79,24 +76,20 @@ class _Graph:
         try:
             parser.Parse(text.lstrip(), True)
         except expat.ExpatError as error:
-            cut_short = (
-                error.lineno + self._skipped >= text.rstrip().count("\n") + 1
-                and len(self._open) > 1
-            )
-            cause = "the file ends too soon" if cut_short else expat.ErrorString(error.code)
-            raise source.error(
-                f"invalid XML: {cause}", error.lineno + self._skipped, error.offset + 1
-            ) from None
+            cause = _CUT_SHORT.get(reason := expat.ErrorString(error.code), reason)
+            place = error.lineno + self._skipped, error.offset + 1
+            raise source.error(f"invalid XML: {cause}", *place) from None
 
     def table(self, kind: str) -> Table:
+        if not self.elements[kind]:
+            raise self.source.error(f"the graph has no {kind}s")
         defaults = {
             key["attr.name"]: key["default"]
             for key in self._keys.values()
             if key.get("for", "all") in (kind, "all") and {"attr.name", "default"} <= key.keys()
         }
-        return Table.of_records(
-            self.source, [(line, defaults | own) for line, own in self.elements[kind]]
-        )
+        records = [(line, defaults | own) for line, own in self.elements[kind]]
+        return Table.of_records(self.source, records)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
@@ -110,9 +103,8 @@ class _Graph:
         elif tag == "key":
             self._keys[attributes.get("id", "")] = attributes
         elif tag in self.elements:
-            attributes.setdefault(
-                "directed", str(self.attributes.get("edgedefault") == "directed").lower()
-            )
+            directed = self.attributes.get("edgedefault") == "directed"
+            attributes.setdefault("directed", "true" if directed else "false")
             attributes = {name: attributes.get(name, "") for name in _OWN_ATTRIBUTES[tag]}
             self.elements[tag].append((self._line(), attributes))
         self._open.append(attributes)

@@ -22,7 +22,7 @@ def filled(rows: Iterable[Row]) -> Iterator[Row]:
 
 def familiarity(cells: Sequence[str], settings: DataSettings) -> int:
     """How many different cells of a row are headers that are known, or that the user named."""
-    names = set(map(plain_name, cells[:200]))
+    names = {plain_name(text) for text in cells[:200] if not text[:1].isdigit()}
     return len(names & {*KNOWN_NAMES, *map(plain_name, settings.columns.values())} - {""})
 
 

@@ -14,21 +14,20 @@ from loclab_formats.table import Table
 _CORNERS = {"", "fromto", "origindestination", "clientsite", *NAMES["from"], *NAMES["client"]}
 
 
-def is_square(table: Table) -> bool:
-    """Whether the table has a zero diagonal, or the ids of its rows head its columns."""
-    if _is_bare(table):
-        return _has_zero_diagonal(table.headerless()) or _has_zero_diagonal(table)
+def heads_its_rows(table: Table) -> bool:
+    """Whether most of the header repeats the ids in the first column."""
     heads, rows = (set(map(str.casefold, ids)) for ids in (table.header[1:], table.cells[:, 0]))
-    return _has_zero_diagonal(table) or len(heads & rows) > max(1, len(heads) / 2)
+    return not _is_bare(table) and len(heads & rows) > max(1, len(heads) / 2)
 
 
-def is_rectangle(columns: Columns) -> bool:
-    """Whether the corner cell and the numbers suggest a matrix of clients and other sites."""
+def looks_like_one(columns: Columns) -> bool:
+    """Whether a zero diagonal, or the corner cell above mostly numbers, suggests a matrix."""
     table = columns.table
+    if _has_zero_diagonal(table) or (_is_bare(table) and _has_zero_diagonal(table.headerless())):
+        return True
     numeric = [bool(readings(text)) for text in table.cells[:20, 1:20].flat]
-    return (
-        columns.names[0] in _CORNERS and len(table.header) > 2 and 2 * sum(numeric) >= len(numeric)
-    )
+    cornered = columns.names[0] in _CORNERS and len(table.header) > 2
+    return cornered and 2 * sum(numeric) >= len(numeric)
 
 
 def read_matrix(columns: Columns) -> Dataset:

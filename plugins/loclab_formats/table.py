@@ -1,6 +1,5 @@
 """A header over rows of text, whatever file they came from, with errors that name the cell."""
 
-import contextlib
 import dataclasses
 import itertools
 import math
@@ -18,8 +17,8 @@ MOST_CELLS = 100_000_000
 LARGEST_NUMBER = 1e100
 """Products and sums of numbers up to this size stay finite."""
 
-_BLOCK = 100_000
-_SAMPLE = 5_000
+_BLOCK = 5_000
+_SAMPLE = 1_000
 
 Row = tuple[int, Sequence[str]]
 """A line number and its cells."""
@@ -119,11 +118,8 @@ class Table:
         small: bool = False,
     ) -> Floats:
         """The numbers in these columns."""
-        cells, values = self.cells[:, columns], None
-        if self._points_are_decimal:
-            with contextlib.suppress(ValueError):
-                values = cells.astype(np.float64)
-        if values is None:
+        cells = self.cells[:, columns]
+        if (values := self._converted(cells)) is None:
             values = self._interpret(cells, columns, small)
         valid = (np.abs(values) <= LARGEST_NUMBER) | (infinite & (values == math.inf))
         if not (valid := valid & (signed | (values >= 0))).all():
@@ -136,11 +132,18 @@ class Table:
         """The decimal marks that the first rows give away."""
         return decimal_marks(self.cells[: 1 + _SAMPLE // len(self.header)].ravel().tolist())
 
-    @property
-    def _points_are_decimal(self) -> bool:
-        if self.native_points or self.decimal:
-            return self.native_points or self.decimal == "."
-        return (self._marks or {self.usual_decimal}) == {"."}
+    def _converted(self, cells: Any) -> Floats | None:
+        """The numbers at array speed, if all are plain and have the table's one decimal mark."""
+        stated = "." if self.native_points else self.decimal
+        marks = {stated} if stated else self._marks or {self.usual_decimal}
+        if marks == {","} and (np.strings.find(cells, ".") < 0).all():
+            cells = np.strings.replace(cells, ",", ".")
+        elif marks != {"."}:
+            return None
+        try:
+            return cells.astype(np.float64)
+        except ValueError:
+            return None
 
     def _interpret(self, cells: Any, columns: Sequence[int], small: bool) -> Floats:
         """Read cell by cell, leaving NaN for what is no number."""

@@ -63,20 +63,17 @@ def _content(columns: Columns, settings: DataSettings) -> str:
     if named & {"from", "to", "length", "oneway"}:
         return "edges"
     located = columns.has("longitude", "latitude") or columns.has("x", "y")
-    if matrix.is_square(columns.table) and not (located and len(columns.table) < 4):
+    if matrix.heads_its_rows(columns.table):
         return "matrix"
     if columns.has("client", "site") and (columns.has("cost") or not located):
         return "edges" if settings.vertices else "pairs"
     if columns.has("from", "to") and (columns.has("length") or not located):
-        like_a_network = settings.vertices or "length" in columns.names or columns.has("oneway")
-        return (
-            "pairs"
-            if not like_a_network and columns.has("cost") and lists_every_pair(columns)
-            else "edges"
-        )
+        streets = settings.vertices or "length" in columns.names or columns.has("oneway")
+        full = not streets and columns.has("cost") and lists_every_pair(columns)
+        return "pairs" if full else "edges"
     if any(map(columns.has, ("longitude", "latitude", "x", "y"))):
         return "points"
-    if matrix.is_rectangle(columns):
+    if matrix.looks_like_one(columns):
         return "matrix"
     if columns.has("cost"):
         return "pairs"

@@ -14,7 +14,7 @@ from loclab.core.errors import InputError
 from loclab.data import decoding
 from loclab.data.strict_json import parse_json
 
-_CHUNK = 1 << 22
+_CHUNK = 1 << 16
 
 
 @dataclass(frozen=True)

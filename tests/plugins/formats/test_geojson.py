@@ -68,7 +68,7 @@ def test_a_slanted_zone_is_boxed_if_forbidden_and_refused_if_allowed(read, write
         (GEOJSON.replace("7.1", "NaN"), r"features\[1\]\.geometry\.coordinates\[0\]"),
         (GEOJSON[:200], r"line \d+, column \d+: invalid JSON"),
         (collection(("LineString", [[0, 0], [1, 1]])), "found a LineString"),
-        (collection(("Polygon", [])), "expected one place"),
+        (collection(("Polygon", [])), "the Polygon is empty"),
         (collection(), "there are no features"),
     ],
     ids=lambda value: value[:20],

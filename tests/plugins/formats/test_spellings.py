@@ -70,6 +70,15 @@ def test_the_format_is_recognised_without_a_suffix(read, name):
     assert content(read(gzip.compress(FILES[name].encode()), f"{name.upper()}.GZ")) == expected
 
 
+def test_a_comment_mark_hides_neither_a_header_nor_a_row(read):
+    assert read("# id,x,y\n# 1,0,0\n# later\n#2,1,1\n").clients.ids == ("# 1", "#2")
+
+
+def test_a_list_of_names_is_not_split_at_their_spaces(read, write):
+    sites = write("s.csv", "Old mill\nNew mill\n")
+    assert len(read("id,x,y\nOld mill,0,0\nNew mill,1,1\n", sites=sites).sites) == 2
+
+
 def test_columns_may_be_set_apart_by_spaces(read):
     assert content(read(POINTS.replace(",", "   "), "points.txt")) == content(read(POINTS))
 
