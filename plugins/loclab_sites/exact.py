@@ -18,10 +18,8 @@ from loclab_sites.lagrangian import (
 )
 from loclab_sites.tally import Tally, improve_cover, new_tally, recount
 
-_ROOT_PATIENCE = 8
-_NODE_PATIENCE = 3
 _FIRST_STEP = 1.5
-_LAST_STEP = 0.1
+_LAST_STEP = 0.3
 _MOST_STEPS = 300
 _MEMORY = 0.9
 _POLISH_EVERY = 16
@@ -76,7 +74,7 @@ def cover_space(weights: Floats, rows: int, count: int) -> CoverSpace:
         bounds=np.zeros(levels),
     )
     trial, firsts, nexts = (np.zeros(size, dtype=np.int64) for size in (count, clients + 1, rows))
-    tally, relaxed = new_tally(clients, count), new_relaxed(clients, rows)
+    tally, relaxed = new_tally(clients, rows, count), new_relaxed(clients, rows)
     return CoverSpace(demand_of(weights), tally, relaxed, stack, trial, firsts, nexts, np.zeros(1))
 
 
@@ -119,7 +117,7 @@ def plant_root(space: CoverSpace, covers: Words) -> None:
     for word in range(covers.shape[1]):
         stack.wanted[0, word] = 0
     for client in range(len(weights)):
-        stack.prices[0, client] = weights[client] * max(0.0, 1.0 - 0.4 * space.tally.times[client])
+        stack.prices[0, client] = weights[client] / (1 + space.tally.times[client] ** 2)
         if weights[client] > 0:
             flip(stack.wanted[0], client)
     stack.sizes[0] = _list_undominated(space, covers, stack.wanted[0], stack.rows[0])
@@ -209,6 +207,7 @@ def _tighten(
     wanted, prices, picks = stack.wanted[level], stack.prices[level], len(chosen) - level
     clients = list_clients(relaxed, covers, stack.rows[level, : stack.sizes[level]], wanted)
     is_root = stack.bounds[level] == np.inf
+    patience = 3 + picks // 5 if is_root else 2 + picks // 10
     factor, lowest, idle = _FIRST_STEP, np.inf, 0
     for row in stack.rows[level, : stack.sizes[level]]:
         relaxed.usage[row] = 0.0
@@ -228,7 +227,7 @@ def _tighten(
         best = max(weight, beat)
         stack.bounds[level] = min(stack.bounds[level], bound)
         lowest, idle = (bound, 0) if bound < lowest else (lowest, idle + 1)
-        if idle >= (_ROOT_PATIENCE if is_root else _NODE_PATIENCE):
+        if idle >= patience:
             factor, idle = factor / 2, 0
         if stack.bounds[level] < best + demand.step or weight >= enough or factor < _LAST_STEP:
             break

@@ -26,7 +26,7 @@ class CoverRelaxation(Relaxation[CoverProblem]):
         self._rows = np.arange(len(members))
         self._everyone = pack(np.ones((1, len(weights)), dtype=np.bool_))[0]
         self._relaxed = new_relaxed(len(weights), len(members))
-        self._tally = new_tally(len(weights), self.problem.p)
+        self._tally = new_tally(len(weights), len(members), self.problem.p)
         list_clients(self._relaxed, self._covers, self._rows, self._everyone)
 
     def start(self) -> Floats:

@@ -41,7 +41,7 @@ class CoverSwap(Neighborhood[CoverProblem]):
         members, weights, self._secured = self.problem.remainder()
         self.size, self.attributes = self.problem.p, len(members)
         self._walk = Walk(
-            new_tally(len(weights), self.size),
+            new_tally(len(weights), len(members), self.size),
             demand_of(weights),
             pack(members),
             np.zeros(self.size, dtype=np.int64),

@@ -24,12 +24,14 @@ class Tally(NamedTuple):
     """For each slot, the weight that it alone covers."""
     regained: Floats
     """Scratch for each slot, zero between calls."""
+    promise: Floats
+    """For each row, during a greedy fill, the most that it could still add."""
 
 
-def new_tally(clients: int, count: int) -> Tally:
+def new_tally(clients: int, rows: int, count: int) -> Tally:
     times, owner = (np.zeros(clients, dtype=np.int64) for _ in range(2))
     bare, single = (np.zeros(words_for(clients), dtype=np.uint64) for _ in range(2))
-    return Tally(times, owner, bare, single, np.zeros(count), np.zeros(count))
+    return Tally(times, owner, bare, single, np.zeros(count), np.zeros(count), np.zeros(rows))
 
 
 @inner_kernel
@@ -145,6 +147,7 @@ def improve_cover(
     It stops at a weight of `enough`. Returns the weight covered.
     """
     covered = recount(tally, demand, covers, chosen)
+    tally.promise.fill(np.inf)
     for slot in range(len(chosen)):
         if chosen[slot] < 0:
             chosen[slot] = _greediest(tally, demand, covers, chosen)
@@ -165,7 +168,8 @@ def improve_cover(
 def _greediest(tally: Tally, demand: Demand, covers: Words, chosen: Ints) -> int:
     most, best = -1.0, -1
     for row in range(len(covers)):
-        gain = weigh(demand, covers[row], tally.bare)
-        if gain > most and not holds(chosen, row):
-            most, best = gain, row
+        if tally.promise[row] > most:
+            gain = tally.promise[row] = weigh(demand, covers[row], tally.bare)
+            if gain > most and (gain > 0 or not holds(chosen, row)):
+                most, best = gain, row
     return best

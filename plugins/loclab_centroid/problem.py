@@ -1,0 +1,91 @@
+"""The discrete (r|p)-centroid: the leader's problem."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from loclab import CostTable, Evaluation, Ints, param
+from loclab_centroid.market import Market, RivalSettings
+from loclab_sites import Choice, Firm, pack, solve_cover
+
+QUICK_WORK = 5e7
+"""What a search spends on proving one reply: some hundredths of a second."""
+FULL_WORK = 2e9
+"""What the evaluation of a result spends: some seconds."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CentroidSettings(RivalSettings):
+    p: int = param(dataclasses.MISSING, "how many new sites the leader opens", least=1)
+    leader_open: tuple[str, ...] = param((), "sites that the leader has already, besides its p")
+    leader_closed: tuple[str, ...] = param((), "sites that the leader may not open")
+
+
+class Reply(NamedTuple):
+    """The follower's best known answer to one choice of the leader."""
+
+    sites: Ints
+    kept: float
+    """The leader's weight against these sites."""
+    guaranteed: float
+    """Its weight against any reply is at least this. It equals `kept` for an optimal reply."""
+
+
+class Centroid(Market):
+    """The leader opens p sites, to keep the most weight after the follower has opened r."""
+
+    name = "centroid"
+    default_solver = "tabu"
+    Settings = CentroidSettings
+    key = "leader"
+
+    def __init__(self, table: CostTable, settings: CentroidSettings) -> None:
+        super().__init__(table, settings)
+        self.r = settings.r
+        self.follower_opened, self.follower_free = settings.follower().among(self.sites)
+        if np.isinf(self.costs).any():
+            self.notes = (
+                "Some sites are out of some clients' reach. The leader counts only clients that "
+                "reach it, and the follower is taken to win as many of those as it can.",
+            )
+
+    def choice(self, settings: CentroidSettings) -> Choice:
+        names = ("p", "leader_open", "leader_closed")
+        return Choice(settings.p, settings.leader_open, settings.leader_closed, names)
+
+    def reply(self, leader: Ints, work: float = FULL_WORK) -> Reply:
+        """The follower's answer, from scratch: optimal unless the proof takes more than `work`."""
+        _, to_leader = self.nearest(self.serving(leader))
+        _, to_follower = self.nearest(self.follower_opened)
+        held = (to_leader <= to_follower) & (to_leader < np.inf)
+        wins = (self.costs < to_leader[:, None])[held][:, self.follower_free]
+        weights = self.weights[held]
+        cover = solve_cover(pack(wins.T), weights, self.r, work)
+        kept = float(weights[~wins[:, cover.chosen].any(axis=1)].sum())
+        guaranteed = max(0.0, kept - self.tighten(cover.bound - cover.weight))
+        return Reply(self.follower_free[cover.chosen], kept, guaranteed)
+
+    def evaluate(self, solution: Ints) -> Evaluation:
+        reply = quick = self.reply(solution, QUICK_WORK)
+        if quick.guaranteed < quick.kept:
+            reply = self.reply(solution)
+        note = (
+            f"The follower's reply is the best found, not proved optimal. The leader keeps "
+            f"{reply.kept:.12g} against it, and at least the objective against any reply."
+        )
+        return Evaluation(
+            reply.guaranteed,
+            self.violations(solution),
+            {"follower": self.ids(reply.sites)},
+            claimable=None if reply is quick else (quick.guaranteed, reply.kept),
+            note=note if reply.guaranteed < reply.kept else "",
+        )
+
+    def firms(self, solution: Ints) -> list[Firm]:
+        follower = self.reply(solution).sites
+        return self.shares(solution, self.opened, follower, self.follower_opened)
+
+    def describe(self) -> str:
+        return f"{super().describe()}, r = {self.r}"
