@@ -4,12 +4,15 @@ from loclab import hookimpl
 from loclab_classic import generate
 from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.center.problem import PCenter
+from loclab_classic.center.relaxation import CenterRelaxation
 from loclab_classic.center.search import RadiusSearch
 from loclab_classic.max_cover import MaxCover
 from loclab_classic.median.branching import MedianBranching
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
+from loclab_classic.median.relaxation import MedianRelaxation
 from loclab_classic.median.search import MedianSearch
+from loclab_classic.models import CenterModel, MedianModel
 
 __all__ = ["MaxCover", "MedianSearch", "PCenter", "PMedian", "RadiusSearch"]
 
@@ -26,7 +29,15 @@ def register_solvers() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [MedianSwap, MedianBranching, CenterSwap]
+    return [
+        MedianSwap,
+        MedianRelaxation,
+        MedianBranching,
+        MedianModel,
+        CenterSwap,
+        CenterRelaxation,
+        CenterModel,
+    ]
 
 
 @hookimpl

@@ -4,36 +4,46 @@ from typing import Literal
 
 import numpy as np
 
-from loclab import Bools
+from loclab import Ints
+from loclab_classic import weighting
 from loclab_classic.assignment import radius
 from loclab_classic.swaps import Swap
-from loclab_classic.weighting import covering, search
-from loclab_sites import cover_space, max_cover, pack
+from loclab_sites import cover_space, improve_cover, pack
+from loclab_sites.exact import explore, plant_root
 
 Verdict = Literal["covered", "impossible", "undecided"]
 
-_SLICE = 5_000_000
-_EXACT_WORK = 4.0
+_SLICE = 10_000_000
+_EXACT_WORK = 2.0
 """The exact solver's units of work for each of the local search's, for about equal time."""
 
 
 class CoverSearch:
     """Works on a growing set of critical clients: those that earlier covers left farthest out.
 
-    A cover of a few usually covers all, and where the few have none, all have none.
+    A cover of a few usually covers all, and where the few have none, all have none. Local search
+    looks for one first, and exact maximum coverage takes over where that fails.
     """
 
     def __init__(self, moves: Swap) -> None:
         self._moves = moves
         self._critical = np.empty(0, dtype=np.int64)
-        self._weights = np.empty(0, dtype=np.int64)
+        self._horizon = np.inf
+        # The pairs of a critical client, by its place among them, and a site within the horizon.
+        self._clients, self._sites, self._costs = self._critical, self._critical, np.empty(0)
+        self._exact_credit = 0.0
 
     def attempt(self, limit: float, work: int) -> Verdict:
-        """Seek a cover from where the neighbourhood stands, and leave it there if one is found."""
+        """Seek a cover from where the neighbourhood stands, and leave it there if one is found.
+
+        The limit may not exceed the radius of any solution at which an earlier attempt began.
+        """
         moves = self._moves
+        self._horizon = min(self._horizon, radius(moves.served))
+        near = self._costs < self._horizon
+        self._clients, self._sites = self._clients[near], self._sites[near]
+        self._costs = self._costs[near]
         while radius(moves.served) >= limit:
-            if moves.run.expired:
-                return "undecided"
             self._add_farthest(limit)
             if (verdict := self._cover_critical(limit, work)) != "covered":
                 return verdict
@@ -41,9 +51,8 @@ class CoverSearch:
 
     def least_cost_from(self, limit: float) -> float:
         """The radius that is needed at least, if no cover below `limit` exists."""
-        charges = self._moves.charges
-        costs = np.append(charges.costs[self._critical], charges.fallback[self._critical])
-        return float(costs.min(where=costs >= limit, initial=np.inf))
+        costs = np.r_[self._costs, self._moves.charges.fallback[self._critical]]
+        return float(costs[costs >= limit].min(initial=self._horizon))
 
     def _add_farthest(self, limit: float) -> None:
         """Take in each open site's farthest client, if it is not covered."""
@@ -51,28 +60,54 @@ class CoverSearch:
         missed = np.flatnonzero(served.first >= limit)
         missed = missed[np.argsort(-served.first[missed], kind="stable")]
         farthest = missed[np.unique(served.nearest[missed], return_index=True)[1]]
-        self._critical = np.union1d(self._critical, farthest)
+        new = np.setdiff1d(farthest, self._critical)
+        costs = served.costs[new]
+        clients, sites = np.divmod(np.flatnonzero(costs < self._horizon), costs.shape[1])
+        self._clients = np.append(self._clients, len(self._critical) + clients)
+        self._sites = np.append(self._sites, sites)
+        self._costs = np.append(self._costs, costs[clients, sites])
+        self._critical = np.append(self._critical, new)
 
     def _cover_critical(self, limit: float, work: int) -> Verdict:
         moves = self._moves
-        clients = self._critical[moves.charges.fallback[self._critical] >= limit]
-        covers = moves.charges.costs[clients] < limit
-        state = covering(covers, np.ones(len(clients), dtype=np.int64), moves.served.sites)
+        needy = moves.charges.fallback[self._critical] >= limit
+        near = (self._costs < limit) & needy[self._clients]
+        clients, sites = (np.cumsum(needy) - 1)[self._clients[near]], self._sites[near]
+        shape = int(needy.sum()), moves.attributes
+        state = weighting.covering(clients, sites, shape, moves.served.sites)
         for done in range(0, work, _SLICE):
             if moves.run.expired:
                 return "undecided"
-            if search(state, min(_SLICE, work - done), moves.random):
+            if weighting.search(state, min(_SLICE, work - done), moves.random):
                 moves.restore(state.sites)
                 return "covered"
-        return self._settle(covers, state.sites, work)
+        self._exact_credit += _EXACT_WORK * work
+        if self._exact_credit <= 0:
+            return "undecided"
+        return self._settle(clients, sites, shape[0], state.sites)
 
-    def _settle(self, covers: Bools, sites, work: int) -> Verdict:
-        count = len(covers)
-        space = cover_space(np.ones(count), covers.shape[1], len(sites))
-        weight, bound = max_cover(
-            space, pack(covers.T), sites, count - 1.0, float(count), _EXACT_WORK * work
-        )
-        if weight == count:
-            self._moves.restore(sites)
+    def _settle(self, clients: Ints, sites: Ints, count: int, chosen: Ints) -> Verdict:
+        """Branch and bound for a cover of all `count` clients, while the credit lasts."""
+        members = np.zeros((self._moves.attributes, count), dtype=np.bool_)
+        members[sites, clients] = True
+        covers, space = pack(members), cover_space(np.ones(count), len(members), len(chosen))
+        covered = improve_cover(space.tally, space.demand, covers, chosen, float(count))
+        plant_root(space, covers)
+        level = 0
+        while covered < count and level >= 0 and space.spent[0] < self._exact_credit:
+            if self._moves.run.expired:
+                break
+            covered, level = explore(
+                space,
+                covers,
+                chosen,
+                level,
+                count - 1.0,
+                float(count),
+                min(float(_SLICE), self._exact_credit),
+            )
+        self._exact_credit -= space.spent[0]
+        if covered == count:
+            self._moves.restore(chosen)
             return "covered"
-        return "impossible" if bound < count - 0.5 else "undecided"
+        return "impossible" if level < 0 else "undecided"

@@ -45,6 +45,12 @@ class Swap(Neighborhood[ServiceProblem]):
         self.served = assign(self.charges.costs, self.charges.fallback, sites)
         self.measure()
 
+    def begin(self) -> None:
+        """Descend from the run's start."""
+        self.reset(self.run.start())
+        self.report()
+        self.descend()
+
     def measure(self) -> None:
         self.value = total(self.served) if self.problem.summed else radius(self.served)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Bools, Ints, Words
+from loclab import Ints, Words
 from loclab.jit import inner_kernel, kernel, random_below
 
 _TENURE = 2
@@ -34,17 +34,24 @@ class Covering(NamedTuple):
     """For each site, the step at which it last opened or closed."""
 
 
-def covering(covers: Bools, weights: Ints, sites: Ints) -> Covering:
-    """The search at these sites, given `covers[client, site]`. It raises `weights` in place."""
-    height, width = covers.shape
-    clients, reached = np.divmod(np.flatnonzero(covers), width)
-    sites_of, clients_of = _grouped(clients, reached, height), _grouped(reached, clients, width)
-    users, slots = np.divmod(np.flatnonzero(covers.take(sites, axis=1)), len(sites))
+def covering(clients: Ints, reached: Ints, shape: tuple[int, int], sites: Ints) -> Covering:
+    """The search at these sites, given each pair of a client and a site that reaches it."""
+    height, width = shape
+    slot_of = np.full(width, -1)
+    slot_of[sites] = np.arange(len(sites))
+    in_use = slot_of[reached] >= 0
+    users, slots = clients[in_use], slot_of[reached[in_use]]
     counts = np.bincount(users, minlength=height)
-    slot_sums = np.bincount(users, slots, height).astype(np.int64)
-    losses = np.bincount(slots, (weights * (counts == 1))[users], len(sites)).astype(np.int64)
-    moved = np.zeros(width, dtype=np.int64)
-    return Covering(sites_of, clients_of, weights, sites.copy(), counts, slot_sums, losses, moved)
+    return Covering(
+        sites_of=_grouped(clients, reached, height),
+        clients_of=_grouped(reached, clients, width),
+        weights=np.ones(height, dtype=np.int64),
+        sites=sites.copy(),
+        counts=counts,
+        slot_sums=np.bincount(users, slots, height).astype(np.int64),
+        losses=np.bincount(slots[counts[users] == 1], minlength=len(sites)),
+        moved=np.zeros(width, dtype=np.int64),
+    )
 
 
 @kernel

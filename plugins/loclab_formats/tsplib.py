@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Dataset, DataSettings, Floats, Points, Reader, Source, unknown
+from loclab import Dataset, DataSettings, Floats, Points, Reader, Source, require_memory, unknown
 
 _OPENING = re.compile(r"\s*(NAME|TYPE|COMMENT|DIMENSION)[ \t]*:", re.IGNORECASE)
 _KEYWORD = re.compile(
@@ -79,6 +79,7 @@ class Tsplib(Reader):
                 ids, xy = file.table("DISPLAY_DATA_SECTION", 2)
         else:
             ids, xy = file.table("NODE_COORD_SECTION", 2)
+            require_memory(file.size, file.size)
             costs = np.empty((file.size, file.size))
             for first in range(0, file.size, _ROWS_AT_ONCE):
                 rows = slice(first, first + _ROWS_AT_ONCE)

@@ -27,7 +27,7 @@ class CenterSwap(Swap):
 
 @kernel
 def _best_swap(served: Assignment, movable: Bools, random: Words) -> tuple[int, int, float]:
-    """The slot and site, or -1, that give the least radius, and the worst cost in that slot then."""
+    """The slot and site (or -1) of the least radius, and the worst cost of that slot's clients."""
     largest, farthest, ties = radius(served), 0, 0
     for client in range(len(served.first)):
         if served.first[client] == largest:
@@ -49,7 +49,7 @@ def _best_swap(served: Assignment, movable: Bools, random: Words) -> tuple[int, 
 
 @kernel
 def _relieve(served: Assignment, random: Words) -> bool:
-    """Make a swap that shrinks the radius, or leaves fewer clients at it. Returns whether it did."""
+    """Make a swap that shrinks the radius or leaves fewer clients at it, if there is one."""
     slot, site, loss = _best_swap(served, np.ones(len(served.is_open), dtype=np.bool_), random)
     if loss >= radius(served):
         return False

@@ -13,8 +13,8 @@ from loclab_classic.covers import CoverSearch
 class RadiusSearch(Solver):
     """Bisect the radius, finding covers by local search and ruling them out by branch and bound.
 
-    An iteration tries one radius with limited work. Once every radius between the bound and the
-    best has been left undecided, the work grows and the bisection starts over, so it ends in a proof.
+    An iteration tries one radius with limited work. When the bisection closes without a proof,
+    it starts over from the bound with more work.
     """
 
     name = "radius-search"

@@ -14,10 +14,11 @@ from loclab_classic.median.ranking import Ranking, spill
 
 _MOMENTUM = 0.7
 _PATIENCE = 10
+_MEMORY = 0.95
 
 
 class Subproblem(NamedTuple):
-    """Open `count` of the `free` sites. No multiplier may exceed its client's `fallback`."""
+    """Open so many of the `free` sites. No multiplier may exceed its client's `fallback`."""
 
     ranking: Ranking
     fallback: Floats
@@ -26,7 +27,7 @@ class Subproblem(NamedTuple):
 
 
 class Ascent(NamedTuple):
-    """A subgradient ascent between two calls."""
+    """The arrays of a subgradient ascent."""
 
     scales: Floats
     """How fast each client's multiplier moves."""
@@ -35,12 +36,19 @@ class Ascent(NamedTuple):
     best: Floats
     """The multipliers of the best bound."""
     usage: Floats
-    """How often each site was open of late, which approaches its value in the LP relaxation."""
+    """How often each site was open of late, which nears its value in the linear relaxation."""
+
+
+class Progress(NamedTuple):
+    bound: float
+    step: float
+    idle: int
+    """Iterations since the bound last rose."""
 
 
 @kernel
 def relax(sub: Subproblem, multipliers: Floats, savings: Floats, subgradient: Floats) -> float:
-    """The bound. Fills `savings` and `subgradient`, and moves the open sites to the front of `free`."""
+    """The bound. Fills `savings` and `subgradient`, and puts the open sites first in `free`."""
     starts, sites, costs, horizons, _ = sub.ranking
     bound = 0.0
     savings.fill(0.0)
@@ -86,42 +94,32 @@ def _select(sites: Ints, savings: Floats, count: int) -> None:
 
 @kernel
 def ascend(
-    sub: Subproblem,
-    ascent: Ascent,
-    best: float,
-    step: float,
-    cutoff: float,
-    target: float,
-    iterations: int,
-    momentum: float,
-    patience: int,
-) -> tuple[float, float]:
-    """Take Polyak steps towards `target`, until the best bound passes `cutoff`.
-
-    Returns that bound and the step factor, to be handed to the next call.
-    """
+    sub: Subproblem, ascent: Ascent, progress: Progress, target: float, cutoff: float, steps: int
+) -> Progress:
+    """Take deflected Polyak steps towards `target`, unless the bound passes `cutoff` first."""
     scales, multipliers, direction, best_multipliers, usage = ascent
+    best, step, idle = progress
     savings, subgradient = np.empty(len(usage)), np.empty(len(multipliers))
-    idle = 0
-    for _ in range(iterations):
+    for _ in range(steps):
         bound = relax(sub, multipliers, savings, subgradient)
         idle += 1
         if bound > best:
             best, idle = bound, 0
             for client in range(len(multipliers)):
                 best_multipliers[client] = multipliers[client]
-        elif idle % patience == 0:
+        elif idle % _PATIENCE == 0:
             step /= 2
-        for index in range(len(sub.free)):
-            usage[sub.free[index]] += 0.05 * ((index < sub.to_open) - usage[sub.free[index]])
+        for index, site in enumerate(sub.free):
+            usage[site] = _MEMORY * usage[site] + (1 - _MEMORY) * (index < sub.to_open)
         norm = 0.0
         for client in range(len(multipliers)):
-            direction[client] = momentum * direction[client] + subgradient[client]
-            norm += scales[client] * direction[client] ** 2
+            direction[client] = _MOMENTUM * direction[client] + subgradient[client]
+            # The momentum can cancel the subgradient, and its own norm would then give a wild step.
+            norm += scales[client] * max(direction[client] ** 2, subgradient[client] ** 2 / 4)
         if best > cutoff or norm == 0:
             break
         length = step * (target - bound) / norm
         for client in range(len(multipliers)):
             moved = multipliers[client] + length * scales[client] * direction[client]
             multipliers[client] = min(moved, sub.fallback[client])
-    return best, step
+    return Progress(best, step, idle)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel
 
-_ENTRIES_AT_ONCE = 1 << 17
+_ENTRIES_AT_ONCE = 1 << 16
+_SPARE = 12
 
 
 class Ranking(NamedTuple):
@@ -25,20 +26,47 @@ class Ranking(NamedTuple):
 def rank(table: Floats, p: int) -> Ranking:
     """Sort a few times as many sites as a client passes on the way to one of p open ones."""
     clients, sites = table.shape
-    width = min(sites, 32 + 6 * sites // p)
-    end = clients * (width + 1)
-    ranked, costs = np.empty(end + sites + 1, dtype=np.uint32), np.empty(end + sites + 1)
-    site_rows, cost_rows = (each[:end].reshape(clients, -1) for each in (ranked, costs))
+    width = min(sites, 32 + 6 * sites // p, 256 + sites // 4)
+    ranking = _blank(table, width)
     step = 1 + _ENTRIES_AT_ONCE // sites
-    for rows in (slice(first, first + step) for first in range(0, clients, step)):
-        cheapest = np.argpartition(table[rows], width - 1)[:, :width]
-        unsorted = np.take_along_axis(table[rows], cheapest, axis=1)
-        order = np.argsort(unsorted)
-        site_rows[rows, :-1] = np.take_along_axis(cheapest, order, axis=1)
-        cost_rows[rows, :-1] = np.take_along_axis(unsorted, order, axis=1)
-    cost_rows[:, -1] = np.inf
-    horizons = cost_rows[:, -1 if width == sites else -2].copy()
-    return Ranking(np.arange(clients + 1) * (width + 1), ranked, costs, horizons, table)
+    for first in range(0, clients, step):
+        rows = table[first : first + step]
+        if width < sites:
+            ranking.horizons[first : first + step] = np.partition(rows, width)[:, width]
+        listed = np.empty((len(rows), width + 1), dtype=np.uint32)
+        costs = np.empty(listed.shape)
+        _shortlist(rows, ranking.horizons[first:], listed, costs)
+        order = np.argsort(costs) + (width + 1) * np.arange(len(rows))[:, None]
+        block = slice(ranking.starts[first], ranking.starts[first + len(rows)])
+        ranking.sites[block], ranking.costs[block] = (
+            listed.take(order.ravel()),
+            costs.take(order.ravel()),
+        )
+    return ranking
+
+
+def room_for(ranking: Ranking) -> Ranking:
+    """A ranking of the same size, for `narrow` to fill."""
+    return _blank(ranking.table, ranking.starts[1] - 1)
+
+
+def _blank(table: Floats, width: int) -> Ranking:
+    starts = np.arange(len(table) + 1) * (width + 1)
+    size = starts[-1] + table.shape[1] + 1
+    sites, horizons = np.empty(size, dtype=np.uint32), np.full(len(table), np.inf)
+    return Ranking(starts, sites, np.empty(size), horizons, table)
+
+
+@inner_kernel
+def _shortlist(rows: Floats, horizons: Floats, listed: NDArray[np.uint32], costs: Floats) -> None:
+    """List each row's sites within its horizon, and pad the list with infinite costs."""
+    for row in range(len(rows)):
+        count = 0
+        for site in range(rows.shape[1]):
+            listed[row, count], costs[row, count] = site, rows[row, site]
+            count += rows[row, site] < horizons[row]
+        for rest in range(count, costs.shape[1]):
+            costs[row, rest] = np.inf
 
 
 @inner_kernel
@@ -54,15 +82,16 @@ def spill(ranking: Ranking, client: int, limit: float) -> int:
 
 @inner_kernel
 def narrow(ranking: Ranking, kept: Bools, limits: Floats, narrowed: Ranking) -> None:
-    """Copy the lists, less the sites that are not kept or that reach a client's limit."""
-    starts, sites, costs, _, _ = ranking
+    """Copy the kept sites of each list, to about twice as far as its client's limit."""
+    starts, sites, costs, horizons, _ = ranking
     end = 0
     for client in range(len(limits)):
-        narrowed.starts[client], at = end, starts[client]
-        while costs[at] < limits[client]:
+        narrowed.starts[client], at, spare = end, starts[client], _SPARE
+        while spare and costs[at] < np.inf:
             narrowed.sites[end], narrowed.costs[end] = sites[at], costs[at]
             end += kept[sites[at]]
+            spare += kept[sites[at]] * (1 if costs[at] < limits[client] else -1)
             at += 1
         narrowed.costs[end] = np.inf
-        narrowed.horizons[client] = min(ranking.horizons[client], limits[client])
+        narrowed.horizons[client] = min(horizons[client], costs[at])
         end += 1

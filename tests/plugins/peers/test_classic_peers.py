@@ -1,0 +1,53 @@
+import sys
+
+import numpy as np
+import pytest
+
+import loclab
+from loclab import InputError
+from loclab.testing import check_solver
+from loclab_classic import MaxCover, PCenter, PMedian
+from tests.plugins.classic.reference import assert_solved, optimum, random_case
+
+
+@pytest.mark.xdist_group("spopt")
+@pytest.mark.parametrize("kind", [PMedian, PCenter, MaxCover])
+def test_spopt_agrees_with_enumeration(kind):
+    pytest.importorskip("spopt")
+    for seed in range(20):
+        problem = random_case(kind, seed, most_sites=7)
+        engine = "highs" if seed else "cbc"
+        assert_solved(problem, loclab.solve(problem, "spopt", engine=engine), seed)
+    check_solver("spopt", problem, optimum(problem))
+
+
+@pytest.mark.parametrize("p", [1, 3, 12])
+def test_fasterpam_reaches_a_weighted_optimum(p):
+    pytest.importorskip("kmedoids")
+    problem = loclab.load(loclab.generate("p-median", n=12, p=p, heaviest=9))
+    best = optimum(problem)
+    check_solver("fasterpam", problem, best)
+    assert loclab.solve(problem, "fasterpam", stop={"iterations": 30}).objective == pytest.approx(
+        best
+    )
+
+
+@pytest.mark.parametrize(
+    ("costs", "settings", "message"),
+    [
+        ([[0, 1]], {}, "the clients to be the sites"),
+        ([[0, np.inf], [1, 0]], {}, "finite costs"),
+        ([[0, 1], [1, 0]], {"open": ["1"]}, "no open or closed sites"),
+    ],
+)
+def test_fasterpam_refuses_what_it_would_get_wrong(costs, settings, message):
+    pytest.importorskip("kmedoids")
+    with pytest.raises(InputError, match=message):
+        loclab.solve(PMedian.from_matrix(costs, p=1, **settings), "fasterpam")
+
+
+@pytest.mark.parametrize(("solver", "library"), [("spopt", "spopt"), ("fasterpam", "kmedoids")])
+def test_a_missing_library_is_named_with_the_way_to_get_it(monkeypatch, solver, library):
+    monkeypatch.setitem(sys.modules, library, None)
+    with pytest.raises(InputError, match=rf"needs {library}: pip install 'loclab\[peers\]'"):
+        loclab.solve(PMedian.from_matrix([[0]], p=1), solver)
