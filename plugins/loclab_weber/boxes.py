@@ -3,7 +3,7 @@
 import numpy as np
 
 from loclab import Bools, Floats, Ints
-from loclab.jit import kernel
+from loclab.jit import inner_kernel, kernel
 
 
 def hull(points: Floats) -> Floats:
@@ -24,6 +24,12 @@ def distances(boxes: Floats, others: Floats) -> Floats:
     """The rectilinear distances between boxes, a row for each of the first."""
     gaps = np.maximum(boxes[:, None, :2] - others[:, 2:], others[:, :2] - boxes[:, None, 2:])
     return np.maximum(gaps, 0).sum(axis=2)
+
+
+@inner_kernel
+def distance(boxes: Floats, one: int, other: int) -> float:
+    across = max(boxes[one, 0] - boxes[other, 2], boxes[other, 0] - boxes[one, 2], 0.0)
+    return across + max(boxes[one, 1] - boxes[other, 3], boxes[other, 1] - boxes[one, 3], 0.0)
 
 
 @kernel

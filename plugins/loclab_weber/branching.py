@@ -57,7 +57,7 @@ class ZoneBranching(Branching[PlaneWeber]):
         criterion, run, every = self.criterion, self.run, self.criterion.all_choices
         choices = np.unpackbits(part.packed_choices, count=every.size)
         choices = choices.view(np.bool_).reshape(every.shape)
-        cutoff = min(part.ceiling, self._worth_finding())
+        cutoff = min(part.ceiling, criterion.just_below(run.best_value))
         bound, points, urgency = criterion.narrow(choices, floor, cutoff)
         if bound > cutoff:
             return []
@@ -70,11 +70,6 @@ class ZoneBranching(Branching[PlaneWeber]):
             choices[facility] = group
             children.append(Node(bound, _Part(np.packbits(choices), part.ceiling)))
         return children
-
-    def _worth_finding(self) -> float:
-        """Just below the best value, yet above every value that counts as better than it."""
-        best = self.run.best_value
-        return best - max(0.9e-9 * best, 0.9 * self.problem.tolerance)
 
 
 def _sides(regions: Floats, chosen: Bools, point: Floats) -> Iterator[Bools]:

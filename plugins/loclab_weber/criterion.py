@@ -9,7 +9,9 @@ import numpy as np
 from loclab import Bools, Floats, Ints, Run
 from loclab_weber.boxes import bounding_boxes, hull, nearest_regions
 from loclab_weber.links import links_of
+from loclab_weber.moves import Moves
 from loclab_weber.problem import PlaneWeber
+from loclab_weber.trials import Trials
 
 
 class Placement(NamedTuple):
@@ -72,15 +74,23 @@ class Criterion(ABC):
         """The best value and point of each facility in each region, without its mutual links."""
 
     @abstractmethod
-    def move_bounds(self, homes: Ints, points: Floats, groups: Bools) -> Floats:
+    def move_bounds(self, moves: Moves, points: Floats) -> Floats:
         """For each group of facilities and each region, a lower bound if that group moves there.
 
-        `points` are the best for `homes`. A group whose move cannot improve them may get infinity.
+        `points` are the best at home. A group whose move cannot improve them may get infinity.
         """
+
+    @abstractmethod
+    def best_trial(self, moves: Moves, trials: Trials) -> int:
+        """The position of the best trial whose value is below its limit, or -1."""
 
     @abstractmethod
     def score(self, points: Floats) -> float:
         """The objective value."""
+
+    def just_below(self, value: float) -> float:
+        """Less than `value` by more than rounding, yet above all that counts as better than it."""
+        return min(value * (1 - 0.9e-9), value - 0.9 * self.problem.tolerance)
 
     def without_zones(self) -> Placement:
         """The optimum on the open plane."""

@@ -7,6 +7,7 @@ import numpy as np
 from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel, kernel
 from loclab_weber.links import Links
+from loclab_weber.prices import Grid, first_reaching
 
 
 class _Network(NamedTuple):
@@ -19,12 +20,38 @@ class _Network(NamedTuple):
 
 
 @kernel
-def best_marks(slope: Floats, links: Links, mirror: Ints, spans: Ints) -> tuple[Ints, Floats]:
+def least_total(
+    grid: Grid, links: Links, mirror: Ints, boxes: Floats
+) -> tuple[float, Floats, Floats]:
+    """The least total cost, its points, and the flow on each axis and link that proves it.
+
+    The sides of the boxes are marks of the grid. `mirror` pairs each link with its reverse.
+    """
+    count, total = len(boxes), 0.0
+    points, flows = np.empty((count, 2)), np.empty((2, len(mirror)))
+    spans = np.empty((count, 2), np.int64)
+    for axis in range(2):
+        for facility in range(count):
+            spans[facility, 0] = first_reaching(grid.marks[axis], boxes[facility, axis])
+            spans[facility, 1] = first_reaching(grid.marks[axis], boxes[facility, axis + 2])
+        marks, spare = _best_marks(grid.slope[axis], links, mirror, spans)
+        for facility in range(count):
+            points[facility, axis] = grid.marks[axis, marks[facility]]
+            total += grid.cost[axis, facility, marks[facility]]
+            for link in range(links.first[facility], links.first[facility + 1]):
+                flows[axis, link] = links.weight[link] - spare[link]
+                ahead = points[facility, axis] - grid.marks[axis, marks[links.other[link]]]
+                total += links.weight[link] * max(ahead, 0.0)
+    return total, points, flows
+
+
+@kernel
+def _best_marks(slope: Floats, links: Links, mirror: Ints, spans: Ints) -> tuple[Ints, Floats]:
     """The best mark of each facility within its span, and the spare capacities that prove it.
 
     Every round halves each facility's bracket of marks: those that belong above the middle are one
     side of a minimum cut among the facilities that share the bracket. Links between brackets stay
-    saturated, so one flow serves all the rounds. `mirror` pairs each link with its reverse.
+    saturated, so one flow serves all the rounds.
     """
     count, width = len(slope), 1
     network = _Network(np.zeros(count), links.weight.copy(), np.zeros(count, np.int64))

@@ -5,13 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints
+from loclab import Bools, Floats
 from loclab_weber.boxes import bounding_boxes
 from loclab_weber.criterion import RULED_OUT, Criterion, Narrowed, Placement
 from loclab_weber.levels import least_level, ties_of
 from loclab_weber.links import link_costs
+from loclab_weber.moves import Moves
 from loclab_weber.octagons import octagons_of, propagate, single_optima
 from loclab_weber.problem import PlaneWeber
+from loclab_weber.trials import Trials, best_minimax_trial, minimax_bounds
 
 _PRECISION = 1e-3
 """The first window's width, over its level."""
@@ -54,13 +56,13 @@ class Minimax(Criterion):
     def alone(self) -> tuple[Floats, Floats]:
         return single_optima(self._ties, self._octagons)
 
-    def move_bounds(self, homes: Ints, points: Floats, groups: Bools) -> Floats:
+    def move_bounds(self, moves: Moves, points: Floats) -> Floats:
         strain = self._strain(points)
-        critical = strain >= strain.max() * (1 - 1e-9) - self.problem.tolerance
-        bounds = np.full((len(groups), len(self.regions)), np.inf)
-        for group in np.flatnonzero(groups[:, critical].any(axis=1)):
-            bounds[group] = self._values_alone[groups[group]].max(axis=0)
-        return bounds
+        critical = strain >= self.just_below(strain.max())
+        return minimax_bounds(moves, critical, self.mutual_links, self._values_alone)
+
+    def best_trial(self, moves: Moves, trials: Trials) -> int:
+        return best_minimax_trial(moves, trials, self._ties, self.mutual_links, self.core)
 
     def score(self, points: Floats) -> float:
         return float(self._strain(points).max())

@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints
+from loclab import Bools, Floats
 from loclab_weber.boxes import bounding_boxes, nearest_regions
 from loclab_weber.criterion import RULED_OUT, Criterion, Narrowed, Placement
-from loclab_weber.cuts import best_marks
+from loclab_weber.cuts import least_total
 from loclab_weber.links import link_costs
+from loclab_weber.moves import Moves
 from loclab_weber.prices import Grid, Pairs, ascend, priced_optima
 from loclab_weber.problem import PlaneWeber
+from loclab_weber.trials import Trials, best_minisum_trial, minisum_bounds
 
 
 class Minisum(Criterion):
@@ -26,8 +28,7 @@ class Minisum(Criterion):
         self._pull = problem.fixed_weights.sum(axis=1) + problem.mutual_weights.sum(axis=1)
 
     def place(self, boxes: Floats, floor: float = 0.0, cutoff: float = math.inf) -> Placement:
-        points = self._solve(boxes)[0]
-        return Placement(self.score(points), points)
+        return Placement(*least_total(self._grid, self.mutual_links, self._mirror, boxes)[:2])
 
     def narrow(self, choices: Bools, floor: float, cutoff: float) -> Narrowed:
         boxes = bounding_boxes(self.regions, choices)
@@ -44,11 +45,13 @@ class Minisum(Criterion):
         no_flows = np.zeros((2, len(self._once)))
         return priced_optima(self._grid, self._pairs, no_flows, self.all_choices)
 
-    def move_bounds(self, homes: Ints, points: Floats, groups: Bools) -> Floats:
-        flows = self._solve(self.regions[homes])[1]
-        costs = priced_optima(self._grid, self._pairs, flows, self.all_choices)[0]
-        at_home = costs[np.arange(len(homes)), homes]
-        return at_home.sum() + groups @ (costs - at_home[:, None])
+    def move_bounds(self, moves: Moves, points: Floats) -> Floats:
+        flows = self._solve(self.regions[moves.homes])[1]
+        priced = priced_optima(self._grid, self._pairs, flows, self.all_choices)[0]
+        return minisum_bounds(moves, self._pairs, flows, priced)
+
+    def best_trial(self, moves: Moves, trials: Trials) -> int:
+        return best_minisum_trial(moves, trials, self._grid, self.mutual_links, self._mirror)
 
     def score(self, points: Floats) -> float:
         to_fixed = link_costs(points, self.fixed, self.fixed_links)[1]
@@ -56,14 +59,8 @@ class Minisum(Criterion):
 
     def _solve(self, boxes: Floats) -> tuple[Floats, Floats]:
         """The best points within the boxes, and the flows on the links that prove it."""
-        grid, links = self._grid, self.mutual_links
-        points, flows = np.empty((len(boxes), 2)), np.empty((2, len(self._once)))
-        for axis in (0, 1):
-            spans = grid.marks[axis].searchsorted(boxes[:, axis::2])
-            marks, spare = best_marks(grid.slope[axis], links, self._mirror, spans)
-            points[:, axis] = grid.marks[axis][marks]
-            flows[axis] = self._pairs.weight - spare[self._once]
-        return points, flows
+        _, points, flows = least_total(self._grid, self.mutual_links, self._mirror, boxes)
+        return points, flows.take(self._once, axis=1)
 
 
 def _grid_of(fixed: Floats, regions: Floats, weights: Floats) -> Grid:

@@ -5,30 +5,41 @@ from functools import cached_property
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints, Move, Neighborhood, TabuList
+from loclab import Floats, Ints, Move, Neighborhood, TabuList
+from loclab.jit import random_state
 from loclab_weber.criteria import criterion_of
 from loclab_weber.criterion import Criterion
+from loclab_weber.moves import Moves, groups_of, open_moves, strike_stays
 from loclab_weber.problem import PlaneWeber
+from loclab_weber.trials import Trials
+
+_SLICE = 256
+"""Trials between two looks at the clock."""
 
 
 class _Layout:
     """A home region for each facility, the best points in them, and the moves from there."""
 
-    def __init__(self, criterion: Criterion, homes: Ints, points: Floats) -> None:
-        self.criterion, self.homes, self.points = criterion, homes, points
+    def __init__(self, criterion: Criterion, homes: Ints, floor: float = 0.0) -> None:
+        self.criterion, self.homes = criterion, homes
+        self.points = criterion.place(criterion.regions.take(homes, axis=0), floor).points
+        self.value = criterion.score(self.points)
 
     @cached_property
-    def groups(self) -> Bools:
-        """Who can move as one: each facility alone, and all that share a region."""
-        shared = np.flatnonzero(np.bincount(self.homes) > 1)
-        return np.vstack([np.eye(len(self.homes), dtype=np.bool_), shared[:, None] == self.homes])
+    def moves(self) -> Moves:
+        regions = self.criterion.regions
+        return Moves(groups_of(self.homes, len(regions)), regions, self.homes)
 
     @cached_property
     def bounds(self) -> Floats:
         """A lower bound for each group and new region, infinite where that is not a move."""
-        bounds = self.criterion.move_bounds(self.homes, self.points, self.groups)
-        bounds[np.arange(len(bounds)), self.homes[self.groups.argmax(axis=1)]] = np.inf
+        bounds = self.criterion.move_bounds(self.moves, self.points)
+        strike_stays(bounds, self.moves)
         return bounds
+
+    @cached_property
+    def possible(self) -> Ints:
+        return np.flatnonzero(self.bounds < math.inf)
 
 
 class Regions(Neighborhood[PlaneWeber]):
@@ -45,35 +56,44 @@ class Regions(Neighborhood[PlaneWeber]):
         self.criterion = criterion_of(self.problem)
         self.size, self.width = self.criterion.all_choices.shape
         self.attributes = self.size * self.width
+        self._nothing_tabu = TabuList(np.zeros(self.attributes, dtype=np.int64), 0, 0.0)
+        self._random = random_state(self.run.rng)
         if not self.width:
             self.run.prove_infeasible(self.problem.zones.why_empty())
 
     def reset(self, solution: Floats) -> None:
         self._given, self.value = solution.copy(), math.inf
         if self.width:
-            self._settle(self.criterion.nearest(solution - self.criterion.origin))
+            homes = self.criterion.nearest(solution - self.criterion.origin)
+            self.restore(_Layout(self.criterion, homes))
 
     def solution(self) -> Floats:
         return self.criterion.solution(self._layout.points) if self.width else self._given.copy()
 
     def scan(self, beat: float, tabu: TabuList | None = None, share: float = 1.0) -> Move | None:
+        """Try the moves in the order of their bounds, until those rule out the rest."""
         if self.width < 2:
             return None
-        bounds = self._layout.bounds.ravel()
-        candidates = np.flatnonzero(bounds < beat)
-        candidates = candidates[self.run.rng.random(len(candidates)) < share]
-        best = None
-        for candidate in candidates[bounds[candidates].argsort()].tolist():
-            if self.run.expired or not self.problem.better(bounds[candidate], beat):
+        layout, below = self._layout, self.criterion.just_below
+        until, now, aspiration = tabu or self._nothing_tabu
+        tabu = TabuList(until, now, below(aspiration))
+        found, limits = open_moves(
+            layout.moves, layout.bounds, below(beat), tabu, share, self._random
+        )
+        floors = layout.bounds.take(found)
+        best, order = None, floors.argsort()
+        for start in range(0, len(order), _SLICE):
+            part = order[start : start + _SLICE]
+            if self.run.expired or floors[part[0]] >= below(beat):
                 break
-            if move := self._move(candidate, beat, tabu):
-                best, beat = move, move.value
+            trials = Trials(found[part], floors[part], np.minimum(limits[part], below(beat)), False)
+            if (winner := self.criterion.best_trial(layout.moves, trials)) >= 0:
+                best = self._move(trials.move[winner])
+                beat = best.value
         return best
 
     def sample(self) -> Move | None:
-        if self.width < 2:
-            return None
-        return self._move(self._draw(1)[0], math.inf)
+        return self._move(self._draw(1)[0]) if self.width > 1 else None
 
     def apply(self, move: Move) -> None:
         self.restore(move.change)
@@ -83,43 +103,28 @@ class Regions(Neighborhood[PlaneWeber]):
 
     def restore(self, checkpoint: _Layout | None) -> None:
         if checkpoint:
-            self._layout, self.value = checkpoint, self.criterion.score(checkpoint.points)
+            self._layout, self.value = checkpoint, checkpoint.value
 
     def anneal(self, temperature: float, moves: int) -> None:
-        """Most moves are refused on their bounds alone, many at a time."""
+        """Each move's limit is drawn first, so that most are refused on their bounds alone."""
         while moves > 0 and self.width > 1 and not self.run.expired:
-            candidates = self._draw(min(moves, self.width))
-            limits = self.value + self.run.rng.exponential(temperature, len(candidates))
-            tried = len(candidates)
-            for index in np.flatnonzero(self._layout.bounds.flat[candidates] < limits).tolist():
-                if move := self._move(candidates[index], limits[index]):
-                    self.apply(move)
-                    self.report()
-                    tried = index + 1
-                    break
-            moves -= tried
+            layout, drawn = self._layout, self._draw(min(moves, _SLICE))
+            limits = self.value + self.run.rng.exponential(temperature, len(drawn))
+            trials = Trials(drawn, layout.bounds.take(drawn), limits, True)
+            if (accepted := self.criterion.best_trial(layout.moves, trials)) >= 0:
+                self.apply(self._move(drawn[accepted]))
+                self.report()
+            moves -= accepted + 1 or len(drawn)
 
     def _draw(self, count: int) -> Ints:
-        moves = np.flatnonzero(self._layout.bounds < math.inf)
-        return moves[self.run.rng.integers(len(moves), size=count)]
+        possible = self._layout.possible
+        return possible[self.run.rng.integers(len(possible), size=count)]
 
-    def _move(self, candidate: int, beat: float, tabu: TabuList | None = None) -> Move | None:
-        """The move with this position in `bounds`, if it is allowed and its value beats `beat`."""
-        layout, criterion = self._layout, self.criterion
-        group, region = divmod(candidate, self.width)
-        members, homes = layout.groups[group].nonzero()[0].tolist(), layout.homes.copy()
+    def _move(self, number: int) -> Move:
+        layout, (group, region) = self._layout, divmod(int(number), self.width)
+        members, homes = layout.moves.groups[group].nonzero()[0].tolist(), layout.homes.copy()
         leaving = [member * self.width + int(homes[member]) for member in members]
         entering = [member * self.width + region for member in members]
-        if tabu and any(tabu.until[attribute] > tabu.now for attribute in leaving + entering):
-            beat = min(beat, tabu.aspiration)
-        if not (floor := layout.bounds[group, region]) < beat:
-            return None
         homes[members] = region
-        value, points = criterion.place(criterion.regions.take(homes, axis=0), floor, beat)
-        if not self.problem.better(value, beat):
-            return None
-        return Move(value, _Layout(criterion, homes, points), leaving, entering)
-
-    def _settle(self, homes: Ints) -> None:
-        points = self.criterion.place(self.criterion.regions[homes]).points
-        self.restore(_Layout(self.criterion, homes, points))
+        after = _Layout(self.criterion, homes, layout.bounds[group, region])
+        return Move(after.value, after, leaving, entering)

@@ -68,7 +68,7 @@ def priced_optima(grid: Grid, pairs: Pairs, flows: Floats, choices: Bools) -> tu
             prices[pairs.tail[link]] += flows[axis, link]
             prices[pairs.head[link]] -= flows[axis, link]
         for facility in range(count):
-            free = _turning_mark(grid.slope[axis, facility], prices[facility])
+            free = first_reaching(grid.slope[axis, facility], -prices[facility])
             for region in range(regions):
                 if choices[facility, region]:
                     mark = min(max(free, grid.spans[axis, region, 0]), grid.spans[axis, region, 1])
@@ -81,12 +81,12 @@ def priced_optima(grid: Grid, pairs: Pairs, flows: Floats, choices: Bools) -> tu
 
 
 @inner_kernel
-def _turning_mark(slopes: Floats, price: float) -> int:
-    """Where the priced cost stops falling."""
-    low, high = 0, len(slopes) - 1
+def first_reaching(rising: Floats, value: float) -> int:
+    """The first position that holds at least `value`, or else the last."""
+    low, high = 0, len(rising) - 1
     while low < high:
         middle = (low + high) // 2
-        if slopes[middle] + price < 0:
+        if rising[middle] < value:
             low = middle + 1
         else:
             high = middle
