@@ -12,7 +12,7 @@ from typing import NamedTuple
 from loclab import Companion, DataSettings, Source, listing
 from loclab_formats.headers import HEAD, familiarity, filled, find_table
 from loclab_formats.numerals import readings
-from loclab_formats.table import Row, Table
+from loclab_formats.table import Row, Table, require_cells
 from loclab_formats.tabular import TableReader
 
 _SEPARATORS = "\t;,| "
@@ -47,6 +47,8 @@ class Csv(TableReader):
             separator = "\t"  # A bare list of ids, which may hold spaces and commas.
         else:
             separator = _separator(text, settings)
+        if separator != " ":
+            require_cells(source, text.count(separator))
         rows = _rows(source, text, separator)
         return find_table(source, rows, settings, "," if separator == ";" else ".")
 

@@ -48,8 +48,7 @@ class Table:
         blocks = [np.empty((0, width), dtype="T")]
         while block := list(itertools.islice(rows, 1 + _BLOCK // (width + 1))):
             lines += [line for line, _ in block]
-            if len(lines) * width > MOST_CELLS:
-                raise source.error(f"the table has over {MOST_CELLS:,} cells, the limit", lines[-1])
+            require_cells(source, len(lines) * width)
             fitted = [row if len(row) == width else _fit(source, n, row, width) for n, row in block]
             blocks.append(np.strings.strip(np.array(fitted, dtype="T")))
         return cls(source, header, np.concatenate(blocks), np.array(lines, dtype=np.int64), **how)
@@ -181,6 +180,11 @@ class Table:
             return self.usual_decimal
         mark, *rivals = self._marks or {self.usual_decimal}
         return mark if mark in text and not rivals else None
+
+
+def require_cells(source: Source, count: int) -> None:
+    if count > MOST_CELLS:
+        raise source.error(f"the table has {count:,} cells or more; the limit is {MOST_CELLS:,}")
 
 
 def _fit(source: Source, line: int, row: Sequence[str], width: int) -> Sequence[str]:

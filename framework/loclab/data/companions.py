@@ -64,11 +64,15 @@ def _join_clients(data: Dataset, part: Dataset, clients: Points) -> None:
         old, data.sites, costs = data.cost_table()
         rows = _matched(data, part, clients, old, "client")
         data.clients, data.costs = _overlay(clients, old.take(rows)), costs[rows]
-        if data.sites is old:
-            data.sites = data.clients if len(rows) == len(old) else old
-            data.costs = data.costs[:, rows] if len(rows) == len(old) else data.costs
+        if data.sites is old and len(rows) == len(old):
+            data.sites, data.costs = None, data.costs[:, rows]
     elif data.network and data.clients is None:
-        data.clients = _placed(clients, part, data.network.vertices, data.source)
+        vertices = data.network.vertices
+        data.clients = _placed(clients, part, vertices, data.source)
+        if vertices.xy is None and len(clients) == len(vertices):
+            same = clients.take(_positions(vertices, data, clients, "client"))
+            located = dataclasses.replace(vertices, xy=same.xy, geographic=same.geographic)
+            data.network = dataclasses.replace(data.network, vertices=located)
     else:
         raise InputError(f"{part.source}: the clients are already given; did you mean data.sites?")
 

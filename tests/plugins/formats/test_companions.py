@@ -49,6 +49,11 @@ def test_a_vertex_table_gives_order_and_weights(read, write):
     assert (ids, weights, costs[2]) == (("c", "b", "a"), [3, 2, 1], [3.5, 1.5, 0])
 
 
+def test_clients_on_every_vertex_lend_it_their_coordinates(read, write):
+    data = read(EDGES, clients=write("c.csv", "id,x,y\nc,3,3\na,1,1\nb,2,2\n"))
+    assert data.cost_table().sites.xy.tolist() == [[1, 1], [2, 2], [3, 3]]
+
+
 def test_points_are_snapped_and_long_snaps_warned_of(read, write):
     clients = write("c.csv", "id,lon,lat,pop\n20,10.0001,50.001,3\nfar,10.1,50,4\nb,10.001,50,5\n")
     data = read(GRAPHML, "g.graphml", clients=clients)
