@@ -5,9 +5,18 @@ settings:
 """
 
 import argparse
+import logging
 import os
+import signal
 import socket
 import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import psutil
 
 from loclab.cli import settings
 from loclab.core.errors import InputError
@@ -17,6 +26,8 @@ from loclab.experiment.tracking import check_tracking, without_password
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 5000
+
+_log = logging.getLogger("loclab")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,14 +47,41 @@ def main(arguments: argparse.Namespace) -> int:
             "run an experiment from this folder first, or give tracking.uri="
         )
     port = _port(arguments.port)
-    print(f"MLflow is starting at http://{_HOST}:{port}  (Ctrl-C stops it)", flush=True)
-    options = ["--host", _HOST, "--port", str(port), "--workers", "1", "--no-serve-artifacts"]
-    store = {
-        "MLFLOW_BACKEND_STORE_URI": tracking.address,
-        "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "0",
-    }
-    command = [sys.executable, "-m", "mlflow", "server", *options]
-    return os.execve(sys.executable, command, ENVIRONMENT | os.environ | store)
+    _log.info("Starting MLflow.")
+    with suppress(KeyboardInterrupt), _server(tracking.address, port) as server:
+        while server.poll() is None and not _answers(port):
+            time.sleep(0.2)
+        if server.poll() is None:
+            print(f"Open http://{_HOST}:{port}  (Ctrl-C stops it)", flush=True)
+        server.wait()
+    return 0
+
+
+@contextmanager
+def _server(address: str, port: int) -> Iterator[Any]:
+    """MLflow's server, whose log is shown only if it fails."""
+    options = ["--host", _HOST, "--port", str(port), "--workers", "1"]
+    # In the environment, unlike the arguments, a password is hidden from other users.
+    store = {"MLFLOW_BACKEND_STORE_URI": address, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "0"}
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        command = [sys.executable, "-m", "mlflow", "server", *options]
+        server = psutil.Popen(command, env=ENVIRONMENT | os.environ | store, stdout=log, stderr=log)
+        try:
+            yield server
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+            with suppress(psutil.NoSuchProcess):
+                for process in [*server.children(recursive=True), server]:
+                    process.terminate()
+            server.wait()
+        log.seek(0)
+        raise OSError("MLflow stopped:\n" + without_password("".join(log.readlines()[-10:])))
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((_HOST, port)) == 0
 
 
 def _port(asked: int | None) -> int:

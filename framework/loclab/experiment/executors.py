@@ -5,7 +5,7 @@ import platform
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -111,6 +111,8 @@ def _dask(experiment: Experiment, address: str | None) -> Iterator[Executor]:
             yield Executor(
                 partial(pool.submit, perform, setup), 2 * max(slots, experiment.workers, 1)
             )
+        except CancelledError:
+            raise OSError("the connection to the Dask scheduler was lost") from None
         finally:
             with suppress(Exception):  # The cluster may be what failed.
                 pool.shutdown(wait=False)

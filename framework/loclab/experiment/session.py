@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import cloudpickle
@@ -91,8 +91,9 @@ class Session:
                 for stored in self._store(done, pending):
                     if on_stored:
                         on_stored(*stored)
-        except KeyboardInterrupt:
-            self._store([future for future in pending if future.done()], pending)
+        except BaseException:
+            ended = [future for future in pending if future.done() and not future.cancelled()]
+            self._store([future for future in ended if not future.exception()], pending)
             _log.info("Finished runs are kept. The same command goes on from here.")
             raise
 
@@ -145,7 +146,8 @@ def open_session(composed: Composed, plan: Plan, name: str) -> Iterator[Session]
         mirror = Mirror(tracking, name, store.id, tags)
         try:
             yield Session(plan, store, stack.enter_context(executor), mirror)
-        except KeyboardInterrupt:
-            store.write_table()
+        except BaseException:
+            with suppress(OSError):  # The disk may be what failed.
+                store.write_table()
             mirror.close("KILLED", {})
             raise

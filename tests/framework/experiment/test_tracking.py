@@ -2,6 +2,7 @@ import json
 import socket
 from pathlib import Path
 
+import psutil
 import pytest
 
 from loclab.experiment import Folder, run, tune
@@ -89,6 +90,19 @@ def test_a_single_solve_is_a_run_of_its_own(study, database):
     _, only, _ = logged({"name": "single", "tracking": {"uri": str(database)}})
     assert only.data.metrics["objective"] == result.objective
     assert only.data.params["stop.iterations"] == "20"
+
+
+def test_ui_serves_the_store_until_it_is_stopped(tracked, database, started):
+    run(tracked, "seeds=1")
+    ui = started("-m", "loclab", "ui", f"tracking.uri={database}")
+    served = tracked | {"tracking": {"uri": ui.stdout.readline().split()[1]}}
+    try:
+        servers = psutil.Process(ui.pid).children(recursive=True)
+        assert len(logged(served)[2]) == 4
+    finally:
+        ui.terminate()
+    assert ui.wait() == 0
+    assert not [each for each in psutil.wait_procs(servers, 20)[1] if each.status() != "zombie"]
 
 
 def test_ui_says_when_there_is_nothing_to_serve(study, command):
