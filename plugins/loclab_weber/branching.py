@@ -55,8 +55,7 @@ class ZoneBranching(Branching[PlaneWeber]):
 
     def _branches(self, floor: float, part: _Part) -> list[Node]:
         criterion, run, every = self.criterion, self.run, self.criterion.all_choices
-        choices = np.unpackbits(part.packed_choices, count=every.size)
-        choices = choices.view(np.bool_).reshape(every.shape)
+        choices = np.unpackbits(part.packed_choices, count=every.size).reshape(every.shape) > 0
         cutoff = min(part.ceiling, criterion.just_below(run.best_value))
         bound, points, urgency = criterion.narrow(choices, floor, cutoff)
         if bound > cutoff:

@@ -15,7 +15,7 @@ _MOST_NAMES = 25
 
 
 def drawing(problem: "PlaneWeber", solution: Floats) -> Drawing:
-    """Zones, facilities and links. The critical links, the costliest, are drawn as they are walked."""
+    """Zones, facilities and links. The critical links, the costliest, follow the axes."""
     places, zones = problem.places, problem.user_zones
     assert places.xy is not None
     new = problem.to_user(solution)
@@ -80,7 +80,7 @@ def _critical(problem: "PlaneWeber", costs: Floats) -> Bools:
 
 
 def _in_view(corners: Floats, points: Floats) -> Floats:
-    """The rectangles cut to the points' surroundings, so that a vast one does not shrink the map."""
+    """The rectangles cut to the points' surroundings, lest a vast one shrink the map."""
     margin = np.ptp(points, axis=0).max() or np.inf
     low = np.maximum(corners[:, :2], points.min(axis=0) - margin)
     high = np.minimum(corners[:, 2:], points.max(axis=0) + margin)

@@ -11,7 +11,7 @@ from loclab_weber.problem import PlaneWeber
 
 @dataclass(frozen=True)
 class PaperFamily(Generator):
-    """Like the paper's example: points in a square of side 100, and every link of weight 1 to 100."""
+    """Like the paper's example: a square of side 100, and every link of weight 1 to 100."""
 
     name = "plane-weber"
 

@@ -29,7 +29,7 @@ class Ties(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """For each node: its upper limit, how fast that rises with the level, and the arc it came by."""
+    """For each node: its upper limit, that limit's slope in the level, and the arc it came by."""
 
     limit: Floats
     slope: Floats
@@ -74,7 +74,7 @@ def side(boxes: Floats, box: int, direction: int) -> float:
 def least_level(
     ties: Ties, links: Links, boxes: Floats, core: Floats, floor: float, cutoff: float
 ) -> tuple[float, Floats]:
-    """The least feasible level from `floor` up, or the first tried above `cutoff`, and its points."""
+    """The least feasible level from `floor` up and its points. It gives up above `cutoff`."""
     boxes, nodes = clamped(boxes, core), 4 * len(boxes)
     rounding = ROUNDING * core[2] + ROUNDING * core[3]
     for coordinate in boxes.flat:

@@ -13,7 +13,7 @@ _DIAGONALS = np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
 
 
 class _Rows(NamedTuple):
-    """Constraints with equally many terms: the sum of `factors` times `columns` is at most `limit`."""
+    """Constraints of one length: the sum of `factors` times `columns` is at most `limit`."""
 
     columns: Ints
     factors: Floats

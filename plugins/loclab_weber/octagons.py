@@ -62,7 +62,7 @@ def _pass_on(reach: Floats, links: Links, facility: int, level: float, pending: 
 
 @kernel
 def _shrink(reach: Floats, regions: Floats, choices: Bools) -> bool:
-    """Shrink `reach` to the hull of its pieces in the chosen regions. Returns whether it has any."""
+    """Shrink `reach` to the hull of its pieces in the chosen regions. Returns whether any exist."""
     piece, around = np.empty(8), np.empty(8)
     for k in range(8):
         around[k] = -np.inf

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from loclab import Branching, Floats, Node, Params, param
+from loclab import Branching, Floats, Node, Params, param, require_memory
 from loclab_weber.boxes import distances
 from loclab_weber.criteria import criterion_of
 from loclab_weber.problem import PlaneWeber
@@ -41,6 +41,7 @@ class PaperBranching(Branching[PlaneWeber]):
     def prepare(self) -> None:
         self.criterion = criterion = criterion_of(self.problem)
         if self.settings.bound == "distance":
+            require_memory(len(criterion.fixed), 2 * len(criterion.regions))
             gaps = distances(np.tile(criterion.fixed, 2), criterion.regions)
             rows = self.problem.fixed_weights
             self._own = np.array([criterion.combine.reduce(row[:, None] * gaps) for row in rows])

@@ -41,7 +41,7 @@ class Pairs(NamedTuple):
 
 @kernel
 def ascend(grid: Grid, pairs: Pairs, flows: Floats, choices: Bools, cutoff: float) -> float:
-    """Raise the bound by subgradient steps on the flows, striking out choices that pass `cutoff`."""
+    """Raise the bound by subgradient steps on the flows, striking out choices above `cutoff`."""
     best, pace, direction = -np.inf, 1.0, np.zeros(flows.shape)
     for _ in range(_STEPS):
         costs, points = priced_optima(grid, pairs, flows, choices)

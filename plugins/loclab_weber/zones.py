@@ -35,7 +35,7 @@ class Zones:
         if self.allowed is None:
             return np.ones(len(points), dtype=np.bool_)
         within = (self.allowed[:, :2] <= points[:, None]) & (points[:, None] <= self.allowed[:, 2:])
-        return within.all(axis=2).any(axis=1)
+        return np.count_nonzero(within.all(axis=2), axis=1) > 0
 
     def snapped(self, points: Floats, slack: float) -> Floats:
         """The points, with each coordinate that is within `slack` of a border's moved onto it."""
@@ -85,7 +85,7 @@ def _uncovered(zones: Floats) -> Floats:
 
 @kernel
 def _sweep(zones: Ints, xs: Floats, ys: Floats) -> list[tuple[float, float, float, float]]:
-    """Sweep the columns of the zones' grid. A run of free cells grows right while it stays as it is.
+    """Sweep the columns of the zones' grid. A run of free cells grows right until it changes.
 
     A run is known by its bottom row: `top` is the row above it, or 0 where no run starts.
     """
