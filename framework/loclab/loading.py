@@ -1,8 +1,10 @@
 """From a file or a generator to a problem."""
 
 import dataclasses
+import gc
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +82,19 @@ def _columns_for(file: str | None, settings: DataSettings) -> dict[str, str]:
     }
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Parsers make millions of objects and no cycles. Scanning those grows faster than the file."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def _read_one(path: Path, settings: DataSettings, use: Companion | None) -> Dataset:
     source = Source(path, settings.encoding)
     reader = registry().find("reader", settings.format)() if settings.format else _reader_of(source)

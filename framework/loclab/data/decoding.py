@@ -11,7 +11,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding=["']([\w-]+)""")
-_WORD = re.compile(rb"[A-Za-z\xa8\xb8\xc0-\xff]{2,}")
+_WORD = re.compile(rb"[A-Za-z\xa1-\xaa\xac-\xb8\xba\xbc-\xff]{2,}")
 _SAMPLE = 1 << 20
 
 
@@ -48,7 +48,7 @@ def guess_code_page(content: bytes) -> str | None:
     start = re.search(rb"[\x80-\xff]", content)
     offset = max(start.start() - 50, 0) if start else 0
     words = [word for word in _WORD.findall(content, offset, offset + _SAMPLE) if max(word) > 127]
-    cyrillic = sum(min(word) > 127 and _well_cased(word) for word in words)
+    cyrillic = sum(min(word) > 127 and _is_cyrillic_word(word) for word in words)
     western = sum(min(word) < 128 for word in words)
     if cyrillic > 0.7 * len(words):
         return "windows-1251"
@@ -56,7 +56,7 @@ def guess_code_page(content: bytes) -> str | None:
     return "windows-1252" if western > 0.7 * len(words) or alike else None
 
 
-def _well_cased(word: bytes) -> bool:
-    """Other encodings, read as Windows-1251, scatter capitals through a word."""
+def _is_cyrillic_word(word: bytes) -> bool:
+    """Other encodings, read as Windows-1251, scatter capitals and signs through a word."""
     text = word.decode("cp1251")
-    return text.isupper() or text[1:].islower()
+    return text.isalpha() and (text.isupper() or text[1:].islower())

@@ -18,7 +18,7 @@ def source(tmp_path):
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("id\nМосква\nЁлкино 2\nс. Верх-Тула\nМКАД\n", "windows-1251"),
+        ("id\nМосква\n«Ёлкино» №2\nс. Верх-Тула\nМКАД\n", "windows-1251"),
         ("id\nKöln\nSão Paulo\nBesançon\nGrößenwahn\n", "windows-1252"),
         ("latitude °\n", "windows-1252"),
     ],
@@ -29,7 +29,10 @@ def test_a_code_page_is_recognised_and_named(source, text, encoding):
     assert encoding in file.notes[0]
 
 
-@pytest.mark.parametrize(("text", "encoding"), [("id\nЯ\n", "cp1251"), ("id\nМосква\n", "koi8-r")])
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [("id\nЯ\n", "cp1251"), ("id\nМосква\n", "koi8-r"), ("id\n서울 부산\n", "cp949")],
+)
 def test_an_unclear_code_page_must_be_named(source, text, encoding):
     with pytest.raises(InputError, match=r"line 2, column 1: .*data\.encoding"):
         _ = source(text.encode(encoding)).text
