@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+import numpy.ma  # numba would import it at the first call of a kernel, on the clock
 import platformdirs
 from numba.core import event
 from numba.extending import intrinsic

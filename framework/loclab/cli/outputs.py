@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ _log = logging.getLogger("loclab")
 
 
 def check_outputs(
-    problem: Problem[Any], instance: Path, out: Path | None, plot: Path | None
+    problem: Problem[Any], inputs: Sequence[Path], out: Path | None, plot: Path | None
 ) -> None:
     tables = (".csv", ".geojson") if type(problem).records is not Problem.records else ()
     if plot and type(problem).draw is Problem.draw:
@@ -28,8 +29,8 @@ def check_outputs(
         if path.suffix.lower() not in suffixes:
             raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
         require_writable(path)
-        if path.exists() and path.samefile(instance):
-            raise InputError(f"{path}: this would overwrite the instance")
+        if path.exists() and any(map(path.samefile, inputs)):
+            raise InputError(f"{path}: this would overwrite an input file")
 
 
 def write_outputs(

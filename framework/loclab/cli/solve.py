@@ -27,6 +27,7 @@ from loclab.cli.summary import summary
 from loclab.config.solvers import make_solver
 from loclab.core.params import build
 from loclab.core.stop import Stop
+from loclab.data.reader import DataSettings
 from loclab.experiment.tracking import check_tracking, log_solve
 from loclab.solving import execute
 
@@ -47,7 +48,8 @@ def main(arguments: argparse.Namespace) -> int:
     problem, record = settings.load_problem(arguments.instance, config)
     solver = make_solver({"name": problem.default_solver, **settings.section(config, "solver")})
     start = settings.solution_in(Path(str(config["start"]))) if config.get("start") else None
-    check_outputs(problem, arguments.instance, arguments.out, arguments.plot)
+    companions = build(DataSettings, record["data"], "data").files().values()
+    check_outputs(problem, [arguments.instance, *companions], arguments.out, arguments.plot)
     if tracking := settings.section(config, "tracking"):
         check_tracking(tracking)
 
@@ -56,11 +58,20 @@ def main(arguments: argparse.Namespace) -> int:
 
     if arguments.json:
         print(json.dumps(result.to_json()))
+        _warn(result)
     else:
         print(summary(problem, result))
-    if result.failed and arguments.json:
-        logging.getLogger("loclab").error("loclab: %s: %s", result.status, result.message)
     write_outputs(problem, result, arguments.out, arguments.plot)
     if tracking:
         log_solve(result, str(arguments.instance), tracking)
     return int(result.failed)
+
+
+def _warn(result: Result) -> None:
+    """A script may never look at the notes, so the grave ones also go to standard error."""
+    log = logging.getLogger("loclab")
+    for note in result.notes:
+        if note.startswith("Warning:"):
+            log.warning("%s", note)
+    if result.failed:
+        log.error("loclab: %s: %s", result.status, result.message)

@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import shutil
 import signal
 import subprocess
 import sys
@@ -72,8 +73,11 @@ def test_a_missing_file_is_named(command):
     assert outcome.status == 2 and "absent.json" in outcome.err
 
 
-def test_the_instance_is_never_overwritten(command, packing):
-    assert "overwrite the instance" in command("solve", packing, "--out", packing).err
+def test_an_input_is_never_overwritten(command, packing, instances, tmp_path):
+    assert "overwrite an input" in command("solve", packing, "--out", packing).err
+    sites = shutil.copy(instances / "depots.csv", tmp_path)
+    settings = ["problem=p-median", "problem.p=2", f"data.sites={sites}"]
+    assert "overwrite" in command("solve", instances / "towns.csv", *settings, "--out", sites).err
 
 
 def test_check_rescores_with_the_settings_that_the_result_records(command, packing, tmp_path):
