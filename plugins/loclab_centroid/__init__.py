@@ -1,9 +1,12 @@
 """The discrete (r|p)-centroid and its follower's problem, the medianoid."""
 
 from loclab import hookimpl
+from loclab_centroid.branching import LotteryBranching
+from loclab_centroid.generate import HardCentroid, HardMedianoid, RandomCentroid, RandomMedianoid
 from loclab_centroid.medianoid import Medianoid
-from loclab_centroid.neighborhoods import Swap
+from loclab_centroid.neighborhoods import KlSwap, LagrangianSwap, Swap
 from loclab_centroid.problem import Centroid
+from loclab_centroid.response import Turns
 
 __all__ = ["Centroid", "Medianoid"]
 
@@ -15,4 +18,9 @@ def register_problems() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [Swap]
+    return [Swap, KlSwap, LagrangianSwap, Turns, LotteryBranching]
+
+
+@hookimpl
+def register_generators() -> list[type]:
+    return [RandomCentroid, HardCentroid, RandomMedianoid, HardMedianoid]

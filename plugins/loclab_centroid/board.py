@@ -26,8 +26,8 @@ class Board(NamedTuple):
     sites: Ranks
     """`sites[client]`: the leader's sites from the cheapest up."""
     ahead: Ranks
-    """`ahead[site, client]`: how many rows the client prefers to that site and the leader's open
-    ones. It is all of them if the client is lost anyway: out of reach, or to a follower's open site.
+    """`ahead[site, client]`: how many rows the client prefers to that site and to the leader's open
+    ones. It is all rows if the client is lost anyway: out of reach, or to a follower's open site.
     """
     reach: Ranks
     """For each client, the least `ahead` over the leader's sites as last set."""

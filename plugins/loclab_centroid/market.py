@@ -32,5 +32,7 @@ class Market(WeightProblem):
         won = follower_costs < leader_costs
         return [
             Firm("leader", leader, leader_open, np.where(won, -1, to_leader), leader_costs),
-            Firm("follower", follower, follower_open, np.where(won, to_follower, -1), follower_costs),
+            Firm(
+                "follower", follower, follower_open, np.where(won, to_follower, -1), follower_costs
+            ),
         ]

@@ -6,97 +6,146 @@ from typing import Any
 
 import numpy as np
 
-from loclab import Ints, Move, Neighborhood, Params, TabuList, param
+from loclab import Ints, Move, Neighborhood, Params, Range, TabuList, param
 from loclab.jit import random_state
 from loclab_centroid.board import new_board
+from loclab_centroid.moves import jump, new_moves
 from loclab_centroid.pool import new_pool
 from loclab_centroid.problem import QUICK_WORK, Centroid
-from loclab_centroid.search import *
+from loclab_centroid.search import Search, Verdict, begin_scan, judge, sift, try_at_random
 from loclab_sites import cover_space
 
-_SLICE = 3e7
+_DRAWS_FOR_A_SAMPLE = 1000
 
 
 @dataclass(frozen=True)
 class SwapSettings(Params):
-    pool: int = param(64, "how many of the follower's replies are remembered", least=1)
+    pool: int = param(
+        64, "how many replies of the follower are remembered", least=1, tune=Range(4, 512, log=True)
+    )
+
+
+@dataclass(frozen=True)
+class KlSettings(SwapSettings):
+    k: int = param(2, "how many sites move at most", least=1, tune=Range(1, 4))
+    l: int = param(
+        10, "each goes to one of this many nearest sites", least=1, tune=Range(2, 50, log=True)
+    )
 
 
 class Swap(Neighborhood[Centroid]):
-    """Close one of the leader's sites and open another."""
+    """Close one of the leader's sites and open any other.
+
+    The value is exact unless the follower's reply takes too long to prove. Then it is the weight
+    kept against the best reply found, and `report` gives the weight that is guaranteed instead.
+    """
 
     name = "swap"
     fits = Centroid
-    Settings = SwapSettings
+    Settings: type[Params] = SwapSettings
     exact = False
+    cautious = False
+    """Whether the follower's bound takes the place of its exact solution."""
 
     def prepare(self) -> None:
         problem, board = self.problem, new_board(self.problem)
         self.size, self.attributes = problem.p, len(problem.free)
-        leader, trial = np.zeros((2, problem.p), dtype=np.int64)
-        self._search = Search(
-            board,
-            new_pool(board, problem.p, problem.r, self.settings.pool),
-            cover_space(problem.weights, len(board.covers), problem.r),
-            leader,
-            trial,
-            np.full(problem.r, -1),
-            random_state(self.run.rng),
-            float(problem.weights.sum()),
-            QUICK_WORK,
-            False,
+        homes = problem.costs.argmin(axis=0)[problem.free]
+        self.search = Search(
+            board=board,
+            pool=new_pool(board, problem.p, problem.r, self.settings.pool),
+            space=cover_space(problem.weights, len(board.covers), problem.r),
+            moves=new_moves(board, homes, problem.p, *self.reach()),
+            leader=np.zeros(problem.p, dtype=np.int64),
+            trial=np.zeros(problem.p, dtype=np.int64),
+            reply=np.zeros(problem.r, dtype=np.int64),
+            random=random_state(self.run.rng),
+            total=float(problem.weights.sum()),
+            effort=0.0 if self.cautious else QUICK_WORK,
+            cautious=self.cautious,
         )
-        self._moves = new_moves(self.size * self.attributes, 1)
         self._nothing_tabu = TabuList(np.zeros(self.attributes, dtype=np.int64), 0, math.inf)
 
-    def reset(self, solution: Ints) -> None:
-        self._stand(np.searchsorted(self.problem.free, solution))
+    def reach(self) -> tuple[int, int]:
+        """How many sites move at once, and how far."""
+        return 1, self.attributes
 
-    def _stand(self, leader: Ints) -> None:
-        self._search.leader[:] = leader
-        self._verdict = stand(self._search)
-        self.value = self._verdict.value
+    def reset(self, solution: Ints) -> None:
+        self.search.leader[:] = np.searchsorted(self.problem.free, solution)
+        self._accept(judge(self.search))
 
     def solution(self) -> Ints:
-        return self.problem.free[self._search.leader]
+        return self.problem.free[self.search.leader]
 
     def save(self) -> Any:
-        return self._search.leader.copy(), self._verdict
+        return self.search.leader.copy(), self.verdict
 
     def restore(self, checkpoint: Any) -> None:
-        self._search.leader[:], self._verdict = checkpoint
-        self.value = self._verdict.value
+        self.search.leader[:], verdict = checkpoint
+        self._accept(verdict)
 
     def scan(self, beat: float, tabu: TabuList | None = None, share: float = 1.0) -> Move | None:
-        search, moves = self._search, self._moves
-        count = list_swaps(search, moves, share)
-        bar_tabu(search, moves, count, *(tabu or self._nothing_tabu))
-        begin_scan(search, moves, count)
+        count = begin_scan(self.search, share, *(tabu or self._nothing_tabu))
         floor = max(beat, self.value)
         while floor > -math.inf and not self.run.expired:
-            best, verdict, floor = sift(search, moves, count, floor, beat, _SLICE)
+            best, verdict, floor = sift(self.search, count, floor, beat)
             if best >= 0:
-                slots, sites = moves.slots[best].tolist(), moves.sites[best].tolist()
-                return Move(verdict.value, (slots, verdict), search.leader[slots].tolist(), sites)
+                return self._move(best, verdict)
         return None
 
     def sample(self) -> Move | None:
-        return self.scan(-math.inf, share=0.01)
+        _, verdict = try_at_random(self.search, self.value, math.inf, _DRAWS_FOR_A_SAMPLE)
+        return self._move(0, verdict) if verdict.value > -math.inf else None
+
+    def anneal(self, temperature: float, moves: int) -> None:
+        while moves and not self.run.expired:
+            moves, verdict = try_at_random(self.search, self.value, temperature, moves)
+            if verdict.value > -math.inf:
+                self.apply(self._move(0, verdict))
+                self.report()
 
     def apply(self, move: Move) -> None:
-        slots, self._verdict = move.change
-        self._search.leader[slots], self.value = move.entering, move.value
+        slots, verdict = move.change
+        for slot, site in zip(slots, move.entering, strict=True):
+            self.search.leader[slot] = site
+        self._accept(verdict)
 
     def shake(self, strength: int) -> None:
-        rng, leader = self.run.rng, self._search.leader.copy()
-        closed = np.delete(np.arange(self.attributes), leader)
-        count = min(strength, len(closed), self.size)
-        leader[rng.permutation(self.size)[:count]] = rng.permutation(closed)[:count]
-        self._stand(leader)
+        jump(self.search.moves, self.search.leader, strength, self.search.random)
+        self._accept(judge(self.search))
 
     def report(self) -> None:
-        if self.run.improves(self._verdict.kept):
-            leader, value = self.solution(), self._verdict.kept
-            if not self._verdict.proved:
-                value = self.problem.reply(leader, QUICK_WORK).guaranteed
+        _, kept, proved = self.verdict
+        if self.run.improves(kept):
+            leader = self.solution()
+            value = kept if proved else self.problem.reply(leader, QUICK_WORK).guaranteed
             self.run.report(leader, value)
+
+    def _move(self, index: int, verdict: Verdict) -> Move:
+        moves, parts = self.search.moves, self.search.moves.parts[index]
+        slots, sites = moves.slots[index, :parts].tolist(), moves.sites[index, :parts].tolist()
+        return Move(verdict.value, (slots, verdict), [self.search.leader[s] for s in slots], sites)
+
+    def _accept(self, verdict: Verdict) -> None:
+        self.verdict, self.value = verdict, verdict.value
+
+
+class KlSwap(Swap):
+    """Move up to k of the leader's sites, each to one of its l nearest.
+
+    Nearness goes by the preferences of the client to whom the site is cheapest, so it needs no
+    metric. A scan has the moves of one site, and as many random moves of several.
+    """
+
+    name = "kl-swap"
+    Settings = KlSettings
+
+    def reach(self) -> tuple[int, int]:
+        return self.settings.k, self.settings.l
+
+
+class LagrangianSwap(Swap):
+    """Swaps valued by what the follower's Lagrangian bound leaves the leader, with no branching."""
+
+    name = "lagrangian-swap"
+    cautious = True

@@ -16,6 +16,7 @@ class Pool(NamedTuple):
     """A ring: reply number t is at entry `t % capacity`."""
 
     replies: Ints
+    """The rows of each, negative before the first, which the coverage solver then fills."""
     keeps: Words
     """`keeps[entry, site]`: the clients that a leader's site keeps against that reply."""
     exposed: Words
@@ -30,7 +31,7 @@ def new_pool(board: Board, p: int, r: int, capacity: int) -> Pool:
     sites, words = len(board.ahead), board.covers.shape[1]
     capacity = max(1, min(capacity, _MOST_BYTES // (8 * sites * words)))
     return Pool(
-        replies=np.zeros((capacity, r), dtype=np.int64),
+        replies=np.full((capacity, r), -1),
         keeps=np.zeros((capacity, sites, words), dtype=np.uint64),
         exposed=np.zeros((capacity, p, words), dtype=np.uint64),
         secure=np.zeros((capacity, p)),
@@ -69,11 +70,9 @@ def expose(pool: Pool, demand: Demand, entry: int, leader: Ints) -> None:
             once |= keeps[site, word]
         for slot in range(len(leader)):
             exposed[slot, word] = ~(twice | once & ~keeps[leader[slot], word])
-    for slot in range(len(leader)):
-        pool.secure[entry, slot] = -weigh(demand, keeps[leader[slot]], exposed[slot])
     kept = weigh_union(demand, keeps, leader)
     for slot in range(len(leader)):
-        pool.secure[entry, slot] += kept
+        pool.secure[entry, slot] = kept - weigh(demand, keeps[leader[slot]], exposed[slot])
 
 
 @inner_kernel

@@ -12,8 +12,8 @@ from loclab_sites import Choice, Firm, pack, solve_cover
 
 QUICK_WORK = 5e7
 """What a search spends on proving one reply: some hundredths of a second."""
-FULL_WORK = 2e9
-"""What the evaluation of a result spends: some seconds."""
+FULL_WORK = 1e9
+"""What the evaluation of a result spends: about a second."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +55,7 @@ class Centroid(Market):
         names = ("p", "leader_open", "leader_closed")
         return Choice(settings.p, settings.leader_open, settings.leader_closed, names)
 
-    def reply(self, leader: Ints, work: float = FULL_WORK) -> Reply:
+    def reply(self, leader: Ints, work: float) -> Reply:
         """The follower's answer, from scratch: optimal unless the proof takes more than `work`."""
         _, to_leader = self.nearest(self.serving(leader))
         _, to_follower = self.nearest(self.follower_opened)
@@ -70,7 +70,7 @@ class Centroid(Market):
     def evaluate(self, solution: Ints) -> Evaluation:
         reply = quick = self.reply(solution, QUICK_WORK)
         if quick.guaranteed < quick.kept:
-            reply = self.reply(solution)
+            reply = self.reply(solution, FULL_WORK)
         note = (
             f"The follower's reply is the best found, not proved optimal. The leader keeps "
             f"{reply.kept:.12g} against it, and at least the objective against any reply."
@@ -84,7 +84,7 @@ class Centroid(Market):
         )
 
     def firms(self, solution: Ints) -> list[Firm]:
-        follower = self.reply(solution).sites
+        follower = self.reply(solution, FULL_WORK).sites
         return self.shares(solution, self.opened, follower, self.follower_opened)
 
     def describe(self) -> str:

@@ -1,0 +1,130 @@
+"""The search tree that proves a leader optimal."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loclab import Bools, Branching, Ints, Node
+from loclab.jit import random_state
+from loclab_centroid.bound import CATCHMENT, CLOSED, OPEN, UNDECIDED, new_game, tighten
+from loclab_centroid.cuts import new_exposure
+from loclab_centroid.neighborhoods import Swap, SwapSettings
+from loclab_centroid.problem import QUICK_WORK, Centroid
+
+_ROOT_STEPS = (300, 300)
+_NODE_STEPS = (18, 120)
+_CELLS_A_NODE = 1e8
+"""Caps the steps on a large table, so that the time limit is checked often."""
+_ROUNDING = 1e-11
+
+
+class WarmStart(NamedTuple):
+    """Where a node's bound ended. Any start gives a valid bound, so these are kept small."""
+
+    shares: NDArray[np.float16]
+    prices: NDArray[np.float16]
+    replies: NDArray[np.int32]
+    odds: NDArray[np.float16]
+
+
+class Choices(NamedTuple):
+    """The leaders that have all the open sites and none of the closed."""
+
+    status: NDArray[np.int8]
+    start: WarmStart
+    work: float = 2 * QUICK_WORK
+    """What to spend on proving the follower's reply, if only one leader is left."""
+
+
+class LotteryBranching(Branching[Centroid]):
+    """Open a site of the leader or close it, under the bound from a lottery of replies."""
+
+    name = "lottery"
+    fits = Centroid
+    strategy = "best-first"
+    warm_start = 200
+
+    def prepare(self) -> None:
+        problem = self.problem
+        self._judge = Swap(problem, self.run, SwapSettings())
+        self._board, self._total = self._judge.search.board, self._judge.search.total
+        self._scale = (self._total or 1.0) / (CATCHMENT * problem.p)
+        exposure = new_exposure(problem, self._board, problem.weights / self._scale)
+        self._game = new_game(exposure, problem.p, random_state(self.run.rng))
+        self._most_steps = max(_NODE_STEPS[0], int(_CELLS_A_NODE / self._board.sites.size))
+
+    def root(self) -> Node:
+        self._judge.reset(self.run.start())
+        self._judge.report()
+        sites = len(self.problem.free)
+        start = WarmStart(
+            np.full(sites, self.problem.p / sites, dtype=np.float16),
+            np.full(len(self.problem.clients), 0.3, dtype=np.float16),
+            self._judge.search.reply[None].astype(np.int32),
+            np.ones(1, dtype=np.float16),
+        )
+        return Node(self._total, Choices(np.full(sites, UNDECIDED, dtype=np.int8), start))
+
+    def expand(self, node: Node) -> list[Node]:
+        status, start, _ = node.state
+        picks = self.problem.p - np.count_nonzero(status == OPEN)
+        if picks in (0, np.count_nonzero(status == UNDECIDED)):
+            return self._settle(status != CLOSED if picks else status == OPEN, node)
+        bound, start = self._bound(status, start, picks)
+        if bound < self._goal():
+            return []
+        self._round()
+
+        game = self._game
+        shares = game.mean_shares.clip(0, 1)
+        site = np.where(game.status == UNDECIDED, shares * (1 - shares) ** 0.5, -1).argmax()
+        enough_without = np.count_nonzero(game.status == UNDECIDED) > picks
+        children = []
+        for decision in (OPEN, CLOSED) if enough_without else (OPEN,):
+            game.status[site] = decision
+            children.append(Node(min(bound, node.bound), Choices(game.status.copy(), start)))
+        return children
+
+    def _goal(self) -> float:
+        """The least value that would beat the incumbent."""
+        return self.run.best_value + max(
+            self._judge.search.space.demand.step, self.problem.tolerance
+        )
+
+    def _bound(
+        self, status: NDArray[np.int8], start: WarmStart, picks: int
+    ) -> tuple[float, WarmStart]:
+        game, lottery, count = self._game, self._game.lottery, len(start.odds)
+        game.status[:], game.shares[:], game.prices[:] = status, start.shares, start.prices
+        lottery.replies[:count], lottery.odds[:count] = start.replies, start.odds
+        least, most = _NODE_STEPS if status.any() else _ROOT_STEPS
+        slack = _ROUNDING * self._total
+        goal, steps = (self._goal() - slack) / self._scale, (least, min(most, self._most_steps))
+        bound, count = tighten(game, self._board, count, picks, goal, steps)
+        played = np.flatnonzero(lottery.odds[:count])
+        return bound * self._scale + slack, WarmStart(
+            game.mean_shares.astype(np.float16),
+            game.prices.astype(np.float16),
+            lottery.replies[played].astype(np.int32),
+            lottery.odds[played].astype(np.float16),
+        )
+
+    def _round(self) -> None:
+        """Try the sites of which the fractional leader has most."""
+        self._try(np.argsort(-self._game.shares, kind="stable")[: self.problem.p])
+
+    def _try(self, sites: Ints) -> None:
+        self._judge.reset(self.problem.free[sites])
+        self._judge.report()
+
+    def _settle(self, chosen: Bools, node: Node) -> list[Node]:
+        """Score a node's only leader. While its reply defies proof, it returns with more work."""
+        sites, work = np.flatnonzero(chosen), node.state.work
+        self._try(sites)
+        _, kept, proved = self._judge.verdict
+        if not proved and self.run.improves(kept):
+            reply = self.problem.reply(self.problem.free[sites], work)
+            self.run.report(self.problem.free[sites], reply.guaranteed)
+            kept = min(kept, reply.kept)
+        return [Node(min(kept, node.bound), node.state._replace(work=2 * work))]
