@@ -26,6 +26,7 @@ from loclab.cli.progress import watched
 from loclab.cli.summary import summary
 from loclab.config.solvers import make_solver
 from loclab.core.params import build
+from loclab.core.result import Result
 from loclab.core.stop import Stop
 from loclab.data.reader import DataSettings
 from loclab.experiment.tracking import check_tracking, log_solve
