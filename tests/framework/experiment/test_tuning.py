@@ -1,12 +1,14 @@
 import json
 import math
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import loclab
-from loclab import InputError
+from loclab import InputError, Result, Sense
 from loclab.experiment import Folder, run, tune
+from loclab.experiment.tuning.losses import Losses
 
 
 @pytest.fixture
@@ -34,10 +36,24 @@ def test_the_interval_is_students_over_held_out_instances(study):
     assert set(table.case) == set(tuning.held_out)
     assert not set(tuning.held_out) & set(tuning.training)
     means = table[table.solver == "default"].groupby("case").objective.mean()[table.case].values
-    table["loss"] = (table.objective - means) / table.objective.clip(lower=means)
+    table["loss"] = (table.objective - means) / (means + abs(table.objective - means))
     losses = table.pivot_table("loss", "case", "solver")
     interval = stats.ttest_rel(losses.tuned, losses.default).confidence_interval()
     assert tuning.interval == pytest.approx(interval, abs=1e-6)
+
+
+@pytest.mark.parametrize("sense", Sense)
+@pytest.mark.parametrize("default", [None, 0, 1e-12, 35, -35])
+def test_a_better_value_has_a_smaller_loss_whatever_the_defaults_score(sense, default):
+    def result(value):
+        return Result(status="unknown" if value is None else "feasible", objective=value)
+
+    case = SimpleNamespace(name="a", sense=sense, tolerance=1e-9)
+    job = SimpleNamespace(pairing=SimpleNamespace(case=case))
+    loss = Losses("quality", [(job, result(default))])
+    best_first = [*(sense * value for value in (-4000, -40, -30, 0, 30, 40, 4000)), None]
+    losses = [loss(job, result(value)) for value in best_first]
+    assert losses == sorted(set(losses))
 
 
 def test_a_tuning_resumes_to_the_same_trials_on_any_workers(study, stored):

@@ -11,7 +11,8 @@ from loclab.experiment.plan import Job
 _MISS_FACTOR = 10
 """A run that misses its target counts as this many times its time limit."""
 _LEAST_SECONDS = 1e-6
-_DIGITS = 9
+_NO_ANSWER = 2.0
+_DIGITS = 12
 
 
 class Losses:
@@ -29,17 +30,19 @@ class Losses:
         return _log_seconds(job, result) if self._aim == "time" else self._gap(job, result)
 
     def _gap(self, job: Job, result: Result) -> float:
-        """From -1 to 1, so that no instance outweighs the rest. No answer at all counts as 1."""
+        """The relative difference, squeezed within ±1 so that no instance outweighs the rest.
+
+        It is strictly monotone in the value, even where the defaults score zero or find nothing.
+        """
         case = job.pairing.case
         if result.failed or result.status == "unknown":
-            return 1.0
-        if result.objective is None or (reference := self._references.get(case.name)) is None:
+            return _NO_ANSWER
+        if result.objective is None:
             return 0.0
+        reference = self._references.get(case.name, 0.0)
+        scale = abs(reference) if abs(reference) > case.tolerance else 1.0
         difference = case.sense * (result.objective - reference)
-        if abs(difference) <= case.tolerance:
-            return 0.0
-        gap = difference / max(abs(result.objective), abs(reference))
-        return round(min(1.0, max(-1.0, gap)), _DIGITS)
+        return round(difference / (scale + abs(difference)), _DIGITS)
 
 
 def _log_seconds(job: Job, result: Result) -> float:

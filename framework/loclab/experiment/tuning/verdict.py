@@ -57,4 +57,6 @@ def _worded(aim: str, change: float) -> str:
         return (
             f"{math.exp(min(abs(change), 700)):.3g} times {'shorter' if change < 0 else 'longer'}"
         )
-    return f"{abs(change) * 100:.3g}% {'better' if change < 0 else 'worse'}"
+    size = abs(change)  # Undo the loss's squeeze, to give a plain relative difference.
+    amount = f"{100 * size / (1 - size):.3g}%" if size < 0.9 else "far"
+    return f"{amount} {'better' if change < 0 else 'worse'}"
