@@ -77,12 +77,12 @@ def move_to(served: Assignment, sites: Ints) -> None:
     wanted = np.zeros(len(served.is_open), dtype=np.bool_)
     for site in sites:
         wanted[site] = True
-    slot = np.int64(0)
-    for site in sites:
-        if not served.is_open[site]:
-            while wanted[served.sites[slot]]:
-                slot += 1
-            swap(served, slot, site)
+    index = 0
+    for slot in range(len(sites)):
+        if not wanted[served.sites[slot]]:
+            while served.is_open[sites[index]]:
+                index += 1
+            swap(served, slot, sites[index])
 
 
 @inner_kernel
@@ -131,3 +131,21 @@ def exits(served: Assignment, site: int, summed: bool, losses: Floats) -> float:
             value = max(value, kept)
             losses[nearest[client]] = max(losses[nearest[client]], lost)
     return value
+
+
+@inner_kernel
+def best_exit(served: Assignment, site: int, summed: bool, losses: Floats) -> tuple[int, float]:
+    """The slot that this site best takes over, and the sum or the largest of the costs then."""
+    kept = exits(served, site, summed, losses)
+    slot = least_at(losses, len(served.sites))
+    return slot, kept + losses[slot] if summed else max(kept, losses[slot])
+
+
+@inner_kernel
+def least_at(values: Floats, count: int) -> int:
+    """The position of the least among the first so many values."""
+    best = 0
+    for index in range(count):
+        if values[index] < values[best]:
+            best = index
+    return best

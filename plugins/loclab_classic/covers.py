@@ -91,21 +91,13 @@ class CoverSearch:
         members = np.zeros((self._moves.attributes, count), dtype=np.bool_)
         members[sites, clients] = True
         covers, space = pack(members), cover_space(np.ones(count), len(members), len(chosen))
-        covered = improve_cover(space.tally, space.demand, covers, chosen, float(count))
+        goal, level, work = float(count), 0, min(float(_SLICE), self._exact_credit)
+        covered = improve_cover(space.tally, space.demand, covers, chosen, goal)
         plant_root(space, covers)
-        level = 0
-        while covered < count and level >= 0 and space.spent[0] < self._exact_credit:
+        while covered < goal and level >= 0 and space.spent[0] < self._exact_credit:
             if self._moves.run.expired:
                 break
-            covered, level = explore(
-                space,
-                covers,
-                chosen,
-                level,
-                count - 1.0,
-                float(count),
-                min(float(_SLICE), self._exact_credit),
-            )
+            covered, level = explore(space, covers, chosen, level, goal - 1, goal, work)
         self._exact_credit -= space.spent[0]
         if covered == count:
             self._moves.restore(chosen)

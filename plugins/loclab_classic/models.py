@@ -1,32 +1,50 @@
-"""The assignment model of the p-median and the p-center."""
+"""Linear models that climb each client's distinct costs like a ladder (after Elloumi)."""
 
+import dataclasses
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints, LinearModel, LinearProgram, Params
+from loclab import Bools, Floats, Ints, LinearModel, LinearProgram, Params
 from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.center.problem import PCenter
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
 from loclab_classic.service import Charges, ServiceProblem
 
+_DEAREST = 1e12
+"""HiGHS fails on far larger coefficients. Capping one only relaxes the model."""
 
-class Shares(NamedTuple):
-    """The ways in which clients can be served: those at a new site first, then the fallbacks."""
 
-    clients: Ints
-    sites: Ints
+class Ladders(NamedTuple):
+    """The rungs of all clients in turn, each from its least cost up to its fallback."""
+
     costs: Floats
+    is_lowest: Bools
+    allowed: Bools
+    sites: Ints
+    """With `rungs`, which site stands on which rung."""
+    rungs: Ints
 
 
-class AssignmentModel(LinearModel[ServiceProblem]):
-    """Columns: a binary for each site, then the shares. Rows: p sites, whole clients, open sites.
+def _ladders(charges: Charges, most: Floats) -> Ladders:
+    """No client may pay more than `most`, so dearer sites are left out."""
+    table, fallback, _, penalty = charges
+    clients, sites = np.nonzero((table < fallback[:, None]) & (table <= most[:, None]))
+    entries = np.r_[np.c_[clients, table[clients, sites]], np.c_[np.arange(len(most)), fallback]]
+    distinct, rungs = np.unique(entries, axis=0, return_inverse=True)
+    owners, costs = distinct[:, 0].astype(np.int64), distinct[:, 1]
+    allowed = (costs < penalty) & (costs <= most[owners])
+    return Ladders(costs, np.diff(owners, prepend=-1) > 0, allowed, sites, rungs[: len(sites)])
 
-    A share that alone would cost more than a quick local optimum is left out.
+
+class LadderModel(LinearModel[ServiceProblem]):
+    """Binaries for the sites, and for each rung one that says "the client pays at least this".
+
+    A client climbs on unless a site on its rung is open. A quick descent caps the ladders.
     """
 
-    name = "assignment"
+    name = "ladder"
 
     def decode(self, values: Floats) -> Ints:
         free = self.problem.free
@@ -35,57 +53,47 @@ class AssignmentModel(LinearModel[ServiceProblem]):
     def why_infeasible(self) -> str:
         return self.problem.why_infeasible()
 
-    def _shares(self, charges: Charges, most: Floats | float) -> Shares:
-        costs, fallback, _, penalty = charges
-        most = np.broadcast_to(most, fallback.shape)
-        clients, sites = np.nonzero((costs < fallback[:, None]) & (costs <= most[:, None]))
-        others = np.flatnonzero((fallback < penalty) & (fallback <= most))
-        return Shares(np.r_[clients, others], sites, np.r_[costs[clients, sites], fallback[others]])
-
-    def _rows(self, shares: Shares, clients: int) -> tuple[Any, Floats, Floats]:
-        """The matrix and the limits of its rows."""
-        from scipy import sparse
-
-        sites, links, p = len(self.problem.free), len(shares.sites), self.problem.p
-        matrix = sparse.block_array(
-            [
-                [sparse.coo_array(np.ones((1, sites))), None],
-                [None, _picks(shares.clients, clients).T],
-                [-_picks(shares.sites, sites), _picks(np.arange(links), len(shares.costs))],
-            ]
+    def _program(self, ladders: Ladders, rises: Floats, offset: float) -> LinearProgram:
+        """The rises are the costs of the rungs' columns and of any that follow them."""
+        sites, rungs = len(self.problem.free), len(ladders.costs)
+        columns, higher = sites + len(rises), np.flatnonzero(~ladders.is_lowest)
+        shape = rungs + 1, columns
+        matrix = (
+            _ones(np.arange(rungs), sites + np.arange(rungs), shape)
+            - _ones(higher, sites + higher - 1, shape)
+            + _ones(ladders.rungs + 1, ladders.sites, shape)
+            + _ones(np.full(sites, rungs), np.arange(sites), shape)
         )
-        equal = np.r_[p, np.ones(clients)]
-        return matrix, np.r_[equal, np.full(links, -np.inf)], np.r_[equal, np.zeros(links)]
+        scale = float(np.quantile(rises[rises > 0], 0.1, method="lower")) if rises.any() else 1.0
+        return LinearProgram(
+            costs=np.r_[np.zeros(sites), np.minimum(rises / scale, _DEAREST)],
+            matrix=matrix,
+            row_lower=np.r_[ladders.is_lowest, float(self.problem.p)],
+            row_upper=np.r_[np.full(rungs, np.inf), self.problem.p],
+            lower=np.zeros(columns),
+            upper=np.r_[np.ones(sites), ladders.allowed, np.ones(len(rises) - rungs)],
+            integer=np.ones(columns, dtype=np.bool_),
+            scale=scale,
+            offset=offset,
+        )
 
 
-class MedianModel(AssignmentModel):
-    """A binary for each site, and the share of each client that each site serves."""
+class MedianModel(LadderModel):
+    """Each client pays for each rung that it climbs."""
 
     fits = PMedian
 
     def program(self) -> LinearProgram:
         moves = MedianSwap(self.problem, self.run, Params())
         moves.begin()
-        least = moves.charges.least
-        shares = self._shares(moves.charges, least + 2 * (moves.served.first - least).sum())
-        matrix, row_lower, row_upper = self._rows(shares, len(least))
-        scale = float((moves.served.first - least).mean()) or 1.0
-        sites, columns = moves.attributes, matrix.shape[1]
-        return LinearProgram(
-            costs=np.r_[np.zeros(sites), (shares.costs - least[shares.clients]) / scale],
-            matrix=matrix,
-            row_lower=row_lower,
-            row_upper=row_upper,
-            lower=np.zeros(columns),
-            upper=np.ones(columns),
-            integer=np.arange(columns) < sites,
-            scale=scale,
-            offset=float(least.sum()),
-        )
+        least, paid = moves.charges.least, moves.served.first
+        ladders = _ladders(moves.charges, paid + (paid - least).sum())
+        rises = np.diff(ladders.costs, prepend=0) * (ladders.allowed & ~ladders.is_lowest)
+        return self._program(ladders, rises, float(least.sum()))
 
 
-class CenterModel(AssignmentModel):
-    """The p-median's model, with one more column that no client's cost may exceed."""
+class CenterModel(LadderModel):
+    """The radius has a ladder of its own, and climbs as high as any client."""
 
     fits = PCenter
 
@@ -94,31 +102,28 @@ class CenterModel(AssignmentModel):
 
         moves = CenterSwap(self.problem, self.run, Params())
         moves.begin()
-        clients, floor = len(moves.charges.least), float(moves.charges.least.max())
-        shares = self._shares(moves.charges, moves.value)
-        matrix, row_lower, row_upper = self._rows(shares, clients)
-        scale = moves.value - floor or 1.0
-        sites, columns = moves.attributes, matrix.shape[1] + 1
-        excess = np.maximum(shares.costs - floor, 0) / scale
-        places = shares.clients, sites + np.arange(len(excess))
-        paid = sparse.coo_array((excess, places), shape=(clients, columns - 1))
-        radius = sparse.coo_array(-np.ones((clients, 1)))
-        return LinearProgram(
-            costs=np.r_[np.zeros(columns - 1), 1.0],
-            matrix=sparse.block_array([[matrix, None], [paid, radius]]),
-            row_lower=np.r_[row_lower, np.full(clients, -np.inf)],
-            row_upper=np.r_[row_upper, np.zeros(clients)],
-            lower=np.zeros(columns),
-            upper=np.ones(columns),
-            integer=np.arange(columns) < sites,
-            scale=scale,
-            offset=floor,
+        least = moves.charges.least
+        ladders, floor = _ladders(moves.charges, np.full_like(least, moves.value)), least.max()
+        high = np.flatnonzero(ladders.allowed & (ladders.costs > floor))
+        radii, levels = np.unique(ladders.costs[high], return_inverse=True)
+        rises = np.r_[np.zeros(len(ladders.costs)), np.diff(radii, prepend=floor)]
+        program = self._program(ladders, rises, float(floor))
+
+        # Each column of `causes`, once set, sets the same place of `effects`.
+        first = moves.attributes + len(ladders.costs)
+        steps = first + np.arange(1, len(radii))
+        causes, effects = np.r_[moves.attributes + high, steps], np.r_[first + levels, steps - 1]
+        rows, shape = np.arange(len(causes)), (len(causes), len(program.costs))
+        implied = _ones(rows, effects, shape) - _ones(rows, causes, shape)
+        return dataclasses.replace(
+            program,
+            matrix=sparse.vstack([program.matrix, implied]),
+            row_lower=np.r_[program.row_lower, np.zeros(len(rows))],
+            row_upper=np.r_[program.row_upper, np.full(len(rows), np.inf)],
         )
 
 
-def _picks(columns: Ints, width: int) -> Any:
-    """A sparse matrix with a one in each row, in the given column."""
+def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Any:
     from scipy import sparse
 
-    places = np.arange(len(columns)), columns
-    return sparse.coo_array((np.ones(len(columns)), places), shape=(len(columns), width))
+    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)

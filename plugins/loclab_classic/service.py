@@ -37,9 +37,11 @@ class ServiceProblem(SiteProblem):
         if not self.weights.any():
             raise InputError("every client has the weight 0")
         dearest = self.costs.max(where=self.costs < np.inf, initial=0)
-        if max(dearest, -self.costs.min(), self.weights.max()) > _LARGEST:
+        self.largest_cost = float(max(dearest, -self.costs.min()))
+        if (largest := max(self.largest_cost, self.weights.max())) > _LARGEST:
             raise InputError(
-                f"costs and weights must lie within {_LARGEST:g}, or be infinite costs"
+                f"a cost or a weight of size {largest:g} is past the limit of {_LARGEST:g}; "
+                "a pair that is out of reach has an infinite or empty cost"
             )
 
     def evaluate(self, solution: Ints) -> Evaluation:

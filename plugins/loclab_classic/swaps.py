@@ -5,11 +5,12 @@ from abc import abstractmethod
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints, Move, Neighborhood, TabuList, Words
-from loclab.jit import inner_kernel, kernel, random_below, random_state, random_unit
+from loclab import Bools, Ints, Move, Neighborhood, TabuList, Words
+from loclab.jit import kernel, random_below, random_state, random_unit
 from loclab_classic.assignment import (
     Assignment,
     assign,
+    best_exit,
     closed_site,
     exits,
     move_to,
@@ -37,8 +38,8 @@ class Swap(Neighborhood[ServiceProblem]):
         self._losses = np.empty(self.size + 1)
 
     @abstractmethod
-    def best_swap(self, movable: Bools) -> tuple[int, int] | None:
-        """The slot and the site of the best swap of two movable sites."""
+    def best_swap(self, movable: Bools) -> tuple[int, int]:
+        """The slot and the site of the best swap of two movable sites. Site -1 means none."""
 
     def reset(self, solution: Ints) -> None:
         sites = np.searchsorted(self.problem.free, solution)
@@ -70,27 +71,27 @@ class Swap(Neighborhood[ServiceProblem]):
 
     def scan(self, beat: float, tabu: TabuList | None = None, share: float = 1.0) -> Move | None:
         movable = (self.run.rng.random(self.attributes) < share) | self.served.is_open
-        move = self._move(self.best_swap(movable))
+        move = self._move(*self.best_swap(movable))
         if move and tabu and not self.problem.better(move.value, tabu.aspiration):
             allowed = tabu.until <= tabu.now
             if not (allowed[move.leaving[0]] and allowed[move.entering[0]]):
-                move = self._move(self.best_swap(movable & allowed))
+                move = self._move(*self.best_swap(movable & allowed))
         return move if move and self.problem.better(move.value, beat) else None
 
     def sample(self) -> Move | None:
         """A random site, in place of the one that is then missed least."""
         if self.size == self.attributes:
             return None
-        slot, site, _ = _proposal(self.served, self.problem.summed, self._losses, self.random)
-        return self._move((slot, site))
+        site = closed_site(self.served, self.random)
+        return self._move(best_exit(self.served, site, self.problem.summed, self._losses)[0], site)
 
-    def _move(self, change: tuple[int, int] | None) -> Move | None:
-        if change is None:
+    def _move(self, slot: int, site: int) -> Move | None:
+        if site < 0:
             return None
-        (slot, site), summed = change, self.problem.summed
+        summed = self.problem.summed
         kept, lost = exits(self.served, site, summed, self._losses), self._losses[slot]
         value = kept + lost if summed else max(kept, lost)
-        return Move(float(value), change, (self.served.sites[slot],), (site,))
+        return Move(float(value), (slot, site), (self.served.sites[slot],), (site,))
 
     def apply(self, move: Move) -> None:
         swap(self.served, *move.change)
@@ -117,19 +118,6 @@ class Swap(Neighborhood[ServiceProblem]):
             self.report()
 
 
-@inner_kernel
-def _proposal(
-    served: Assignment, summed: bool, losses: Floats, random: Words
-) -> tuple[int, int, float]:
-    """The best slot for a random site, that site, and the value after the swap."""
-    site = closed_site(served, random)
-    kept, best = exits(served, site, summed, losses), 0
-    for slot in range(len(served.sites)):
-        if losses[slot] < losses[best]:
-            best = slot
-    return best, site, kept + losses[best] if summed else max(kept, losses[best])
-
-
 @kernel
 def _shake(served: Assignment, strength: int, random: Words) -> None:
     for _ in range(strength):
@@ -143,7 +131,8 @@ def _anneal(
     """Try moves until one beats the record, for the caller to report. Returns how many it tried."""
     value, losses = total(served) if summed else radius(served), np.empty(len(served.sites) + 1)
     for tried in range(1, moves + 1):
-        slot, site, offered = _proposal(served, summed, losses, random)
+        site = closed_site(served, random)
+        slot, offered = best_exit(served, site, summed, losses)
         if offered - value <= -temperature * math.log(1.0 - random_unit(random)):
             swap(served, slot, site)
             value = offered

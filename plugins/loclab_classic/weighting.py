@@ -82,9 +82,8 @@ def search(state: Covering, work: int, random: Words) -> bool:
         step = max(step, moved + 1)
     while count and work > 0:
         client = missed[random_below(random, count)]
-        slot, site, read = _best_swap(
-            state, client, step - 1 - random_below(random, _TENURE), rebates
-        )
+        recent = step - 1 - random_below(random, _TENURE)
+        slot, site, read = _best_swap(state, client, recent, rebates)
         work -= read + count + len(state.sites)
         if site >= 0:
             state.moved[site] = state.moved[state.sites[slot]] = step
@@ -100,43 +99,52 @@ def _best_swap(state: Covering, missed: int, recent: int, rebates: Ints) -> tupl
     """The slot and site that cover this client and most weight, and the entries read.
 
     Sites moved since the step `recent` are tabu, and of equal swaps the longest unmoved wins. The
-    site is -1 if all are tabu. `rebates` is zero in and out.
+    site is -1 if all are tabu.
     """
-    (site_starts, site_lists), (starts, clients), weights, sites, counts, slots, losses, moved = (
-        state
-    )
-    cheapest = -1
-    for slot in range(len(sites)):
-        if moved[sites[slot]] < recent and (
-            cheapest < 0
-            or (losses[slot], moved[sites[slot]]) < (losses[cheapest], moved[sites[cheapest]])
-        ):
-            cheapest = slot
-    if cheapest < 0:
-        return 0, -1, 0
+    (starts, sites), moved = state.sites_of, state.moved
+    cheapest = _cheapest_slot(state, recent)
     best_slot, best_site, least, oldest, read = 0, -1, np.inf, 0, 0
-    for listed in range(site_starts[missed], site_starts[missed + 1]):
-        site, gain = site_lists[listed], 0
-        if moved[site] >= recent:
-            continue
-        for at in range(starts[site], starts[site + 1]):
-            client = clients[at]
-            if counts[client] == 1:
-                rebates[slots[client]] += weights[client]
-            elif counts[client] == 0:
-                gain += weights[client]
-        chosen, loss = cheapest, losses[cheapest] - rebates[cheapest]
-        for at in range(starts[site], starts[site + 1]):
-            slot = slots[clients[at]]
-            if counts[clients[at]] == 1 and rebates[slot]:
-                if moved[sites[slot]] < recent and losses[slot] - rebates[slot] <= loss:
-                    chosen, loss = slot, losses[slot] - rebates[slot]
-                rebates[slot] = 0
-        change, age = loss - gain, moved[site] + moved[sites[chosen]]
-        if change < least or (change == least and age < oldest):
-            best_slot, best_site, least, oldest = chosen, site, change, age
-        read += 4 + starts[site + 1] - starts[site]
+    for site in sites[starts[missed] : starts[missed + 1]]:
+        if cheapest >= 0 and moved[site] < recent:
+            slot, change = _best_slot(state, site, cheapest, recent, rebates)
+            age = moved[site] + moved[state.sites[slot]]
+            if change < least or (change == least and age < oldest):
+                best_slot, best_site, least, oldest = slot, site, change, age
+            read += 4 + state.clients_of.starts[site + 1] - state.clients_of.starts[site]
     return best_slot, best_site, read
+
+
+@inner_kernel
+def _cheapest_slot(state: Covering, recent: int) -> int:
+    """The slot that the least weight depends on, or -1 if all are tabu."""
+    cheapest, least, oldest = -1, np.inf, 0
+    for slot in range(len(state.sites)):
+        loss, age = state.losses[slot], state.moved[state.sites[slot]]
+        if age < recent and (loss < least or (loss == least and age < oldest)):
+            cheapest, least, oldest = slot, loss, age
+    return cheapest
+
+
+@inner_kernel
+def _best_slot(
+    state: Covering, site: int, cheapest: int, recent: int, rebates: Ints
+) -> tuple[int, int]:
+    """A site's best slot, and the change in missed weight. `rebates` is zero in and out."""
+    _, (starts, members), weights, sites, counts, slots, losses, moved = state
+    clients, gain = members[starts[site] : starts[site + 1]], 0
+    for client in clients:
+        if counts[client] == 1:
+            rebates[slots[client]] += weights[client]
+        elif counts[client] == 0:
+            gain += weights[client]
+    best, loss = cheapest, losses[cheapest] - rebates[cheapest]
+    for client in clients:
+        slot = slots[client]
+        if counts[client] == 1 and rebates[slot]:
+            if moved[sites[slot]] < recent and losses[slot] - rebates[slot] <= loss:
+                best, loss = slot, losses[slot] - rebates[slot]
+            rebates[slot] = 0
+    return best, loss - gain
 
 
 @inner_kernel

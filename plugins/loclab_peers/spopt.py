@@ -7,11 +7,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from loclab import Floats, Offers, Run, Solver, Stop, off_clock, param
+from loclab import Floats, InputError, Offers, Run, Solver, Stop, off_clock, param
 from loclab_classic import MaxCover, PCenter, PMedian
 from loclab_peers.extra import require_installed
 
 Classic = PMedian | PCenter | MaxCover
+
+_LARGEST_COST = 1e12
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Spopt(Solver):
 
     def check(self, problem: Any, offers: Offers) -> None:
         require_installed(self.name, "spopt", "pulp")
+        if not isinstance(problem, MaxCover) and problem.largest_cost > _LARGEST_COST:
+            raise InputError(f"solver '{self.name}' needs finite costs within {_LARGEST_COST:g}")
 
     def solve(self, problem: Classic, run: Run) -> None:
         with off_clock():

@@ -14,9 +14,8 @@ class CenterSwap(Swap):
 
     fits = PCenter
 
-    def best_swap(self, movable: Bools) -> tuple[int, int] | None:
-        slot, site, _ = _best_swap(self.served, movable, self.random)
-        return None if site < 0 else (slot, site)
+    def best_swap(self, movable: Bools) -> tuple[int, int]:
+        return _best_swap(self.served, movable, self.random)[:2]
 
     def descend(self) -> None:
         while not self.run.expired and _relieve(self.served, self.random):
@@ -38,7 +37,7 @@ def _best_swap(served: Assignment, movable: Bools, random: Words) -> tuple[int, 
     best_slot, best_site, least, least_loss = 0, -1, np.inf, np.inf
     for site in range(len(movable)):
         if movable[site] and served.costs[farthest, site] < largest:
-            kept = exits(served, site, np.bool_(False), losses)
+            kept = exits(served, site, False, losses)
             for slot in range(len(served.sites)):
                 value, loss = max(kept, losses[slot]), losses[slot]
                 better = value < least or (value == least and loss < least_loss)

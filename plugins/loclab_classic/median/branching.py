@@ -1,6 +1,7 @@
 """Branch and bound on the Lagrangian bound, whose relaxed solutions also guide a local search."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,11 @@ from loclab_classic.covers import CoverSearch
 from loclab_classic.median.lagrangian import Ascent, Progress, Subproblem, ascend, relax
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
-from loclab_classic.median.ranking import narrow, room_for
+from loclab_classic.median.ranking import Ranking, narrow, room_for
 
 _CLOSED, _FREE, _OPEN = -1, 0, 1
 _READS_AT_ONCE = 5_000_000
+_KICK = 10
 _FIRST_COVER_WORK = 100_000
 _ROOT_STEP, _CHILD_STEP, _LAST_STEP, _STEP_DECAY = 1.5, 1.0, 0.02, 0.9
 _GOOD_RISE = 0.3
@@ -25,6 +27,7 @@ _OVERSHOOT = 1e-4
 
 @dataclass(frozen=True)
 class TreeSettings(Params):
+    kicks: int = param(15, "shakes and descents before the first bound", least=0)
     steps: int = param(60, "subgradient steps in a visit to a node", least=1)
     searches: float = param(
         20, "local searches in a row that may fail before they thin out", least=0
@@ -53,15 +56,21 @@ class MedianBranching(Branching[PMedian]):
 
     def prepare(self) -> None:
         self._moves = MedianSwap(self.problem, self.run, Params())
-        self._narrowed = room_for(self._moves.ranking)
         self._scales = self.problem.weights[self.problem.weights > 0]
         self._covers, self._cover_work = CoverSearch(self._moves), _FIRST_COVER_WORK
         self._floor = float(self._moves.charges.least.sum())
         self._idle = 0
 
+    @cached_property
+    def _narrowed(self) -> Ranking:
+        return room_for(self._moves.ranking)
+
     def root(self) -> Node:
         moves = self._moves
         moves.begin()
+        for _ in range(self.settings.kicks):
+            if not self.run.expired:
+                moves.kick(min(moves.size, _KICK))
         status = np.full(moves.attributes, _FREE, dtype=np.int8)
         region = Region(status, moves.served.first.copy(), _ROOT_STEP, is_root=True)
         return Node(self._floor, region)
@@ -102,7 +111,8 @@ class MedianBranching(Branching[PMedian]):
 
     def _ascend(self, region: Region, sub: Subproblem, opened: Ints) -> tuple[Ascent, Progress]:
         start = np.minimum(region.multipliers, sub.fallback)
-        narrow(self._moves.ranking, region.status == _FREE, start, sub.ranking)
+        margin = 12 + len(sub.free) // self.problem.p
+        narrow(self._moves.ranking, region.status == _FREE, start, margin, sub.ranking)
         usage = np.zeros(len(region.status))
         ascent = Ascent(self._scales, start, np.zeros_like(start), start.copy(), usage)
         progress, steps = Progress(-np.inf, region.step, 0), self.settings.steps
@@ -134,8 +144,9 @@ class MedianBranching(Branching[PMedian]):
     def _cutoff(self) -> float:
         """A bound above this leaves no room for a better solution."""
         best = self.run.best_value
-        rounding = max(1e-9 * abs(best), self.problem.tolerance) / 2
-        return best - max(rounding, 1 - rounding - 1e-5 if self.problem.integral else 0)
+        if self.problem.integral:
+            return best - 1 + 1e-5
+        return best - max(1e-9 * abs(best), self.problem.tolerance) / 2
 
     def _search_from(self, sites: Ints) -> None:
         """Descend, and then take over whatever is better in the best solution so far."""

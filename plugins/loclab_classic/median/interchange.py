@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel, kernel
-from loclab_classic.assignment import Assignment, swap, total
-from loclab_classic.median.ranking import Ranking, spill
+from loclab_classic.assignment import Assignment, best_exit, least_at, swap, total
+from loclab_classic.median.ranking import Ranking
+
+_MOST_TRIES = 200
 
 
 class Prices(NamedTuple):
@@ -72,78 +74,101 @@ def _price_slot(
     prices: Prices, firsts: Floats, seconds: Floats, slot: int, link: int, links: Ints, sums: Floats
 ) -> None:
     """Rebuild one slot's row, and correct the gains of its clients. `sums` is zero in and out."""
-    starts, sites, costs, horizons, _ = prices.ranking
-    gain, partners = prices.gain, prices.partners[slot]
-    loss, count = 0.0, 0
+    gain, partners, horizons = prices.gain, prices.partners[slot], prices.ranking.horizons
+    prices.loss[slot], prices.counts[slot], dense = 0.0, 0, False
     while link:
         client, link = link - 1, links[link - 1]
         was, first, second = prices.first[client], firsts[client], seconds[client]
-        limit = max(was, second)
-        start = (
-            starts[client] if limit <= horizons[client] else spill(prices.ranking, client, limit)
-        )
-        if was != first:
-            at = start
-            while costs[at] < limit:
-                gain[sites[at]] += max(first - costs[at], 0.0) - max(was - costs[at], 0.0)
-                at += 1
-        at = start
-        while first < second and costs[at] < limit:
-            if costs[at] < second:
-                partners[count] = sites[at]
-                count += sums[sites[at]] == 0
-                sums[sites[at]] += second - max(costs[at], first)
-            at += 1
-        loss += second - first
+        if max(was, second) <= horizons[client]:
+            _add_listed(prices, slot, client, first, second, sums)
+        else:
+            dense, row = True, prices.ranking.table[client]
+            for site in range(len(row)):
+                gain[site] += max(first - row[site], 0.0) - max(was - row[site], 0.0)
+                sums[site] += max(second - max(row[site], first), 0.0)
+        prices.loss[slot] += second - first
         prices.nearest[client], prices.first[client], prices.second[client] = slot, first, second
-    for index in range(count):
+    if dense:
+        count = 0
+        for site in range(len(sums)):
+            partners[count] = site
+            count += sums[site] > 0
+        prices.counts[slot] = count
+    for index in range(prices.counts[slot]):
         prices.rebates[slot, index], sums[partners[index]] = sums[partners[index]], 0.0
-    prices.loss[slot], prices.counts[slot] = loss, count
+
+
+@inner_kernel
+def _add_listed(
+    prices: Prices, slot: int, client: int, first: float, second: float, sums: Floats
+) -> None:
+    """Correct one client's gains and add its rebates, reading no more of its list than needed."""
+    starts, sites, costs, _, _ = prices.ranking
+    was, at = prices.first[client], starts[client]
+    while was != first and costs[at] < max(was, first):
+        prices.gain[sites[at]] += max(first - costs[at], 0.0) - max(was - costs[at], 0.0)
+        at += 1
+    at, count = starts[client], prices.counts[slot]
+    while first < second and costs[at] < second:
+        prices.partners[slot, count] = sites[at]
+        count += sums[sites[at]] == 0
+        sums[sites[at]] += second - max(costs[at], first)
+        at += 1
+    prices.counts[slot] = count
 
 
 @kernel
-def best_swap(prices: Prices, served: Assignment, movable: Bools) -> tuple[int, int, float]:
-    """The slot, the site and the change in the total of the best swap of two movable sites.
-
-    The change is infinite if there is no such swap.
-    """
+def _best_entries(prices: Prices, served: Assignment, movable: Bools) -> tuple[Ints, Floats]:
+    """For each slot, the best movable site to put in it, and the change in the total."""
     _refresh(prices, served)
-    gain = np.empty(len(movable))
-    best_slot, best_site, least = 0, 0, np.inf
-    richest, most = 0, -np.inf
+    gain, richest = np.empty(len(movable)), 0
     for site in range(len(gain)):
         gain[site] = prices.gain[site] if movable[site] & ~served.is_open[site] else -np.inf
-        if gain[site] > most:
-            richest, most = site, gain[site]
-    for slot in range(len(served.sites)):
+        if gain[site] > gain[richest]:
+            richest = site
+    entries, changes = np.empty(len(served.sites), dtype=np.int64), np.empty(len(served.sites))
+    for slot in range(len(entries)):
+        chosen, saving = richest, -np.inf
         if movable[served.sites[slot]]:
-            chosen, saving = richest, most
+            saving = gain[richest]
             for index in range(prices.counts[slot]):
                 site = prices.partners[slot, index]
                 offer = gain[site] + prices.rebates[slot, index]
+                # The order of equal costs varies by processor, so it must decide nothing.
                 if offer > saving or (offer == saving and site < chosen):
                     chosen, saving = site, offer
-            if prices.loss[slot] - saving < least:
-                best_slot, best_site, least = slot, chosen, prices.loss[slot] - saving
-    return best_slot, best_site, least
+        entries[slot], changes[slot] = chosen, prices.loss[slot] - saving
+    return entries, changes
 
 
 @kernel
-def descend(prices: Prices, served: Assignment, swaps: int) -> bool:
-    """Make up to so many best swaps. Returns whether a local optimum was reached."""
-    movable = np.ones(len(served.is_open), dtype=np.bool_)
-    value = total(served)
-    for _ in range(swaps):
-        slot, site, change = best_swap(prices, served, movable)
-        if not change < 0:
-            return True
-        closed = served.sites[slot]
-        swap(served, slot, site)
-        before, value = value, total(served)
-        if value >= before:  # the tables' rounding error passed for a saving
-            swap(served, slot, closed)
-            return True
-    return False
+def best_swap(prices: Prices, served: Assignment, movable: Bools) -> tuple[int, int]:
+    """The slot and the site of the best swap of two movable sites. Site -1 means none."""
+    entries, changes = _best_entries(prices, served, movable)
+    slot = least_at(changes, len(changes))
+    return slot, entries[slot] if changes[slot] < np.inf else -1
+
+
+@kernel
+def improve(prices: Prices, served: Assignment, movable: Bools) -> bool:
+    """Price the swaps once, and try each slot's best. Returns whether the total fell.
+
+    The prices go stale with the first swap, but checking a site anew is far cheaper than pricing.
+    """
+    entries, changes = _best_entries(prices, served, movable)
+    losses = np.empty(len(entries) + 1)
+    before = value = total(served)
+    for _ in range(min(len(entries), _MOST_TRIES)):
+        index = least_at(changes, len(changes))
+        if not changes[index] < 0:
+            break
+        site, changes[index] = entries[index], np.inf
+        if not served.is_open[site]:
+            slot, offered = best_exit(served, site, True, losses)
+            if offered < value:
+                swap(served, slot, site)
+                value = offered
+    return total(served) < before
 
 
 @kernel
@@ -155,8 +180,8 @@ def relink(prices: Prices, served: Assignment, movable: Bools, best: Ints) -> No
             least = total(served)
             for slot in range(len(best)):
                 best[slot] = served.sites[slot]
-        slot, site, change = best_swap(prices, served, movable)
-        if change == np.inf:
+        slot, site = best_swap(prices, served, movable)
+        if site < 0:
             return
         movable[site] = movable[served.sites[slot]] = False
         swap(served, slot, site)

@@ -10,11 +10,13 @@ import numpy as np
 
 from loclab import Floats, Ints
 from loclab.jit import inner_kernel, kernel
-from loclab_classic.median.ranking import Ranking, spill
+from loclab_classic.median.ranking import Ranking
 
 _MOMENTUM = 0.7
 _PATIENCE = 10
 _MEMORY = 0.95
+_ROUNDING = 1e-13
+"""Taken off the bound, or multipliers the size of a "no connection" cost could make it invalid."""
 
 
 class Subproblem(NamedTuple):
@@ -49,30 +51,37 @@ class Progress(NamedTuple):
 @kernel
 def relax(sub: Subproblem, multipliers: Floats, savings: Floats, subgradient: Floats) -> float:
     """The bound. Fills `savings` and `subgradient`, and puts the open sites first in `free`."""
-    starts, sites, costs, horizons, _ = sub.ranking
-    bound = 0.0
+    starts, sites, costs, horizons, table = sub.ranking
+    bound = magnitude = 0.0
     savings.fill(0.0)
     for client in range(len(multipliers)):
-        price = multipliers[client]
-        at = starts[client] if price <= horizons[client] else spill(sub.ranking, client, price)
-        while costs[at] < price:
-            savings[sites[at]] += price - costs[at]
-            at += 1
-        bound += price
+        price, at = multipliers[client], starts[client]
+        bound, magnitude = bound + price, magnitude + abs(price)
+        if price <= horizons[client]:
+            while costs[at] < price:
+                savings[sites[at]] += price - costs[at]
+                at += 1
+        else:
+            for site in range(len(savings)):
+                savings[site] += max(price - table[client, site], 0.0)
 
     _select(sub.free, savings, sub.to_open)
-    is_open = np.zeros(len(savings), dtype=np.int8)
-    for index in range(sub.to_open):
-        is_open[sub.free[index]] = 1
-        bound -= savings[sub.free[index]]
+    chosen, is_open = sub.free[: sub.to_open], np.zeros(len(savings), dtype=np.int8)
+    for site in chosen:
+        is_open[site] = 1
+        bound, magnitude = bound - savings[site], magnitude + savings[site]
+    lists_are_longer = len(sub.free) / len(chosen) > 2 * len(chosen)
     for client in range(len(multipliers)):
-        price, servers = multipliers[client], 0
-        at = starts[client] if price <= horizons[client] else spill(sub.ranking, client, price)
-        while costs[at] < price:
-            servers += is_open[sites[at]]
-            at += 1
+        price, at, servers = multipliers[client], starts[client], 0
+        if lists_are_longer or price > horizons[client]:
+            for site in chosen:
+                servers += table[client, site] < price
+        else:
+            while costs[at] < price:
+                servers += is_open[sites[at]]
+                at += 1
         subgradient[client] = 1 - servers if servers or price < sub.fallback[client] else 0
-    return bound
+    return bound - _ROUNDING * magnitude
 
 
 @inner_kernel

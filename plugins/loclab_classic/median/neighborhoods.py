@@ -1,14 +1,17 @@
 """The fast interchange as a neighbourhood."""
 
+from functools import cached_property
+
 import numpy as np
 
 from loclab import Bools, Ints
 from loclab_classic.median import interchange
 from loclab_classic.median.problem import PMedian
-from loclab_classic.median.ranking import rank
+from loclab_classic.median.ranking import Ranking, rank, unranked
 from loclab_classic.swaps import Swap
 
-_READS_AT_ONCE = 20_000_000
+_FEW_SITES = 25
+"""With fewer, a client's list is so long that reading its whole row in vectors is faster."""
 
 
 class MedianSwap(Swap):
@@ -18,24 +21,33 @@ class MedianSwap(Swap):
 
     def prepare(self) -> None:
         super().prepare()
-        costs = self.charges.costs
-        self.ranking = rank(costs, self.size)
-        self._prices = interchange.blank_prices(self.ranking, self.size)
+        ranking = unranked(self.charges.costs) if self.size < _FEW_SITES else self.ranking
+        self._prices = interchange.blank_prices(ranking, self.size)
         self._everything = np.ones(self.attributes, dtype=np.bool_)
-        self._swaps_at_once = 1 + _READS_AT_ONCE // (
-            costs.size // self.size + 10 * sum(costs.shape)
-        )
 
-    def best_swap(self, movable: Bools) -> tuple[int, int] | None:
-        slot, site, change = interchange.best_swap(self._prices, self.served, movable)
-        return (slot, site) if change < np.inf else None
+    @cached_property
+    def ranking(self) -> Ranking:
+        """A few times as many sites as a client passes on the way to an open one."""
+        reach = 2 if self.size < _FEW_SITES else 6
+        return rank(self.charges.costs, 32 + reach * self.attributes // self.size)
+
+    def best_swap(self, movable: Bools) -> tuple[int, int]:
+        return interchange.best_swap(self._prices, self.served, movable)
 
     def descend(self) -> None:
-        settled = False
-        while not (settled or self.run.expired):
-            settled = interchange.descend(self._prices, self.served, self._swaps_at_once)
+        improved = True
+        while improved and not self.run.expired:
+            improved = interchange.improve(self._prices, self.served, self._everything)
             self.measure()
             self.report()
+
+    def kick(self, strength: int) -> None:
+        """Shake and descend, and go back if that is worse."""
+        before, value = self.save(), self.value
+        self.shake(strength)
+        self.descend()
+        if self.value > value:
+            self.restore(before)
 
     def relink(self, guide: Ints) -> None:
         """Walk to another checkpoint by best swaps, and descend from the best solution between."""

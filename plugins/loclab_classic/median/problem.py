@@ -1,7 +1,5 @@
 """The p-median problem."""
 
-import numpy as np
-
 from loclab import CostTable
 from loclab_classic.service import ServiceProblem
 from loclab_sites import SiteSettings
@@ -18,10 +16,8 @@ class PMedian(ServiceProblem):
 
     def __init__(self, table: CostTable, settings: SiteSettings) -> None:
         super().__init__(table, settings)
-        # The median, since tables often hold a huge number for "no connection".
-        sample = np.abs(self.costs[:: 1 + len(self.costs) // 100])
-        sample = sample[sample < np.inf]
-        typical = float(np.median(sample) * self.weights.sum()) if sample.size else 0.0
-        self.tolerance = _ROUNDING * typical
-        whole = all((row == row.round()).all() for row in (self.weights, *self.costs))
-        self.integral = whole and typical < 1e12
+        # Only costs of both signs can cancel, and so leave an error that is not relative.
+        self.tolerance = _ROUNDING * float(self.weights @ -self.costs.min(axis=1, initial=0))
+        self.integral = self.largest_cost * float(self.weights.sum()) * _ROUNDING < 1 and all(
+            (row == row.round()).all() for row in (self.weights, *self.costs)
+        )

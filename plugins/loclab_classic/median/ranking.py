@@ -9,11 +9,10 @@ from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel
 
 _ENTRIES_AT_ONCE = 1 << 16
-_SPARE = 12
 
 
 class Ranking(NamedTuple):
-    """Lists laid end to end, each closed by an infinite cost. A spare one follows the clients'."""
+    """Lists laid end to end, each closed by an infinite cost."""
 
     starts: Ints
     sites: NDArray[np.uint32]
@@ -21,12 +20,13 @@ class Ranking(NamedTuple):
     horizons: Floats
     """A client's list holds every site that costs less than its horizon."""
     table: Floats
+    """For a loop that goes past the horizon, and so has to read the client's whole row."""
 
 
-def rank(table: Floats, p: int) -> Ranking:
-    """Sort a few times as many sites as a client passes on the way to one of p open ones."""
+def rank(table: Floats, width: int) -> Ranking:
+    """Sort up to so many sites for each client."""
     clients, sites = table.shape
-    width = min(sites, 32 + 6 * sites // p, 256 + sites // 4)
+    width = min(sites, width)
     ranking = _blank(table, width)
     step = 1 + _ENTRIES_AT_ONCE // sites
     for first in range(0, clients, step):
@@ -45,6 +45,11 @@ def rank(table: Floats, p: int) -> Ranking:
     return ranking
 
 
+def unranked(table: Floats) -> Ranking:
+    """Lists that are never used, since every limit lies past their horizons."""
+    return _blank(table, 0)._replace(horizons=np.full(len(table), -np.inf))
+
+
 def room_for(ranking: Ranking) -> Ranking:
     """A ranking of the same size, for `narrow` to fill."""
     return _blank(ranking.table, ranking.starts[1] - 1)
@@ -52,9 +57,8 @@ def room_for(ranking: Ranking) -> Ranking:
 
 def _blank(table: Floats, width: int) -> Ranking:
     starts = np.arange(len(table) + 1) * (width + 1)
-    size = starts[-1] + table.shape[1] + 1
-    sites, horizons = np.empty(size, dtype=np.uint32), np.full(len(table), np.inf)
-    return Ranking(starts, sites, np.empty(size), horizons, table)
+    sites, horizons = np.empty(starts[-1], dtype=np.uint32), np.full(len(table), np.inf)
+    return Ranking(starts, sites, np.empty(starts[-1]), horizons, table)
 
 
 @inner_kernel
@@ -70,23 +74,12 @@ def _shortlist(rows: Floats, horizons: Floats, listed: NDArray[np.uint32], costs
 
 
 @inner_kernel
-def spill(ranking: Ranking, client: int, limit: float) -> int:
-    """For a limit past the horizon: list the sites below it in the spare list, and say where."""
-    start = at = ranking.starts[-1]
-    for site in range(ranking.table.shape[1]):
-        ranking.sites[at], ranking.costs[at] = site, ranking.table[client, site]
-        at += ranking.table[client, site] < limit
-    ranking.costs[at] = np.inf
-    return start
-
-
-@inner_kernel
-def narrow(ranking: Ranking, kept: Bools, limits: Floats, narrowed: Ranking) -> None:
-    """Copy the kept sites of each list, to about twice as far as its client's limit."""
+def narrow(ranking: Ranking, kept: Bools, limits: Floats, margin: int, narrowed: Ranking) -> None:
+    """Copy the kept sites of each list, twice as many as lie below its limit and a margin more."""
     starts, sites, costs, horizons, _ = ranking
     end = 0
     for client in range(len(limits)):
-        narrowed.starts[client], at, spare = end, starts[client], _SPARE
+        narrowed.starts[client], at, spare = end, starts[client], margin
         while spare and costs[at] < np.inf:
             narrowed.sites[end], narrowed.costs[end] = sites[at], costs[at]
             end += kept[sites[at]]

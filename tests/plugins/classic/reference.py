@@ -9,7 +9,7 @@ from loclab_classic import MaxCover, PCenter, PMedian
 
 
 def random_case(kind, seed, most_sites=9):
-    """Ties, fractions, negative costs, zero weights, unreachable pairs, open and closed sites."""
+    """Ties, fractions, negative and huge costs, zero weights, gaps, open and closed sites."""
     rng = np.random.default_rng(seed)
     clients, sites = rng.integers(1, 2 * most_sites), rng.integers(1, most_sites + 1)
     shape = clients, sites
@@ -18,7 +18,7 @@ def random_case(kind, seed, most_sites=9):
         rng.integers(0, 1000, shape),
         rng.random(shape) * 10.0 ** rng.integers(-8, 9),
         rng.normal(size=shape),
-        np.where(rng.random(shape) < 0.3, 1e9, rng.random(shape)),
+        np.where(rng.random(shape) < 0.6, rng.choice([1e9, 1e30]), rng.integers(0, 99, shape)),
     ][seed % 5].astype(float)
     radius = float(np.quantile(costs, 0.25, method="lower"))
     costs[rng.random(shape) < rng.choice([0, 0, 0.2, 0.5])] = np.inf

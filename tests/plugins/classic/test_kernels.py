@@ -18,6 +18,12 @@ def standing(kind, problem):
     return moves
 
 
+def cases(kind, count):
+    """Beside a cost of 1e30 the interchange's sums cannot tell small differences."""
+    problems = (random_case(kind, seed, 14) for seed in range(count))
+    return [problem for problem in problems if kind is PCenter or problem.largest_cost < 1e30]
+
+
 def neighbours(moves):
     """The plain value of each swap, by the sites that leave and enter."""
     costs, fallback, *_ = moves.charges
@@ -39,7 +45,7 @@ def clustered(seed):
 
 
 def test_the_interchange_finds_the_best_swap_that_is_not_tabu():
-    for problem in [*(random_case(PMedian, seed, 14) for seed in range(40)), clustered(0)]:
+    for problem in [*cases(PMedian, 40), clustered(0)]:
         moves = standing(MedianSwap, problem)
         for step in range(12):
             until = moves.run.rng.choice([0, 0, 2], moves.attributes)
@@ -56,8 +62,8 @@ def test_the_interchange_finds_the_best_swap_that_is_not_tabu():
 
 @pytest.mark.parametrize(("kind", "swaps"), [(PMedian, MedianSwap), (PCenter, CenterSwap)])
 def test_no_swap_improves_on_a_descent(kind, swaps):
-    for seed in range(60):
-        moves = standing(swaps, random_case(kind, seed, 14))
+    for problem in cases(kind, 60):
+        moves = standing(swaps, problem)
         moves.descend()
         assert not moves.problem.better(
             min(neighbours(moves).values(), default=np.inf), moves.value
@@ -74,17 +80,17 @@ def test_the_centers_scan_finds_the_best_improving_swap():
 def test_the_sparse_bound_is_the_dense_one_whatever_the_lists_leave_out():
     rng = np.random.default_rng(0)
     costs = clustered(1).costs.round()
-    ranking = rank(costs, 30)
-    for highest in (1, 10, 100):
+    ranking = rank(costs, 60)
+    for highest, p in ((1, 7), (10, 20), (100, 7), (100, 20)):
         kept, multipliers = rng.random(160) < 0.7, rng.random(160) * highest
         narrowed = room_for(ranking)
-        narrow(ranking, kept, multipliers / 3, narrowed)
-        sub = Subproblem(narrowed, np.full(160, np.inf), np.flatnonzero(kept), 7)
+        narrow(ranking, kept, multipliers / 3, 4, narrowed)
+        sub = Subproblem(narrowed, np.full(160, np.inf), np.flatnonzero(kept), p)
         subgradient = np.empty(160)
         bound = relax(sub, multipliers, np.empty(160), subgradient)
         savings = np.maximum(multipliers[:, None] - costs[:, kept], 0).sum(axis=0)
-        assert bound == pytest.approx(multipliers.sum() - np.sort(savings)[-7:].sum())
-        assert (subgradient == 1 - (costs[:, sub.free[:7]] < multipliers[:, None]).sum(1)).all()
+        assert bound == pytest.approx(multipliers.sum() - np.sort(savings)[-p:].sum())
+        assert (subgradient == 1 - (costs[:, sub.free[:p]] < multipliers[:, None]).sum(1)).all()
 
 
 def test_weighting_finds_a_planted_cover_and_keeps_its_books():

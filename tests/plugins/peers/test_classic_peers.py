@@ -16,8 +16,13 @@ def test_spopt_agrees_with_enumeration(kind):
     pytest.importorskip("spopt")
     for seed in range(20):
         problem = random_case(kind, seed, most_sites=7)
+        if kind is not MaxCover and problem.largest_cost == 1e30:
+            with pytest.raises(InputError, match="needs finite costs within"):
+                loclab.solve(problem, "spopt")
+            continue
         engine = "highs" if seed else "cbc"
         assert_solved(problem, loclab.solve(problem, "spopt", engine=engine), seed)
+    problem = random_case(kind, 1, most_sites=7)
     check_solver("spopt", problem, optimum(problem))
 
 
