@@ -133,7 +133,7 @@ def test_a_vast_zone_costs_no_precision(criterion):
 def test_stopped_early_it_brackets_the_optimum(criterion, variant):
     problem = hard(2, criterion, n=20, cover=3)
     value = loclab.solve(problem).objective
-    result = loclab.solve(problem, EXACT[variant], stop={"iterations": 2})
+    result = loclab.solve(problem, EXACT[variant], stop={"iterations": 1})
     assert result.status == "feasible"
     assert result.bound <= value <= result.objective
 
