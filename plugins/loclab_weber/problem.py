@@ -23,7 +23,7 @@ from loclab import (
     param,
 )
 from loclab_weber import checks, draw
-from loclab_weber.boxes import intersections
+from loclab_weber.boxes import distances, intersections
 from loclab_weber.zones import Zones
 
 _NATIVE_KEYS = (
@@ -112,11 +112,17 @@ class PlaneWeber(Problem[Floats]):
         return confined
 
     def start(self, rng: np.random.Generator) -> Floats:
-        regions, count = self.zones.regions(self.fixed), len(self.facilities)
-        if not len(regions):
-            return np.tile(self.fixed[0], (count, 1))
-        boxes = regions[rng.integers(len(regions), size=count)]
-        return rng.uniform(boxes[:, :2], boxes[:, 2:]).clip(boxes[:, :2], boxes[:, 2:])
+        """The facilities lean from a common hub towards fixed points that they are tied to.
+
+        Scattered facilities would stretch every mutual link, which takes a search long to undo.
+        """
+        hub = rng.dirichlet(np.ones(len(self.fixed))) @ self.fixed
+        tied = (self.fixed_weights * rng.random(self.fixed_weights.shape)).argmax(axis=1)
+        points = hub + rng.uniform(0, 0.5) * (self.fixed[tied] - hub)
+        if not len(regions := self.zones.regions(self.fixed)):
+            return points
+        boxes = regions[distances(np.tile(points, 2), regions).argmin(axis=1)]
+        return points.clip(boxes[:, :2], boxes[:, 2:])
 
     def link_costs(self, solution: Floats) -> tuple[Floats, Floats]:
         """The weighted distances from each new facility to the fixed points, and to the others."""

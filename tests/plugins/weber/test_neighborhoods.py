@@ -31,7 +31,7 @@ def test_scan_finds_the_best_allowed_move():
         moves = Regions(problem, run := Run(problem, Stop(), seed), None)
         if moves.width < 2:
             continue
-        moves.reset(problem.start(run.rng))
+        moves.reset(run.rng.uniform(-1, 10, (moves.size, 2)))
         until, aspiration = run.rng.integers(0, 4, moves.attributes), 0.93 * moves.value
         plain = plain_moves(problem, moves.criterion, moves.save().homes, moves.solution())
         allowed = [v for v, changed in plain if until[changed].max() <= 2 or v < aspiration - 1e-9]
