@@ -22,6 +22,8 @@ from loclab import (
 
 _AGREEMENT = 1e-6
 """How far a program's value may stray from the true one, in its own units, by solver tolerances."""
+_FAINTEST = 1e-3
+"""A smaller objective value, in those units, is too near the tolerances to be called optimal."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,9 @@ class Milp(Solver):
     default_stop = Stop(seconds=600)
 
     model: str | None = param(None, "the linear model; by default the problem's first")
-    presolve: bool = param(True, "let HiGHS simplify the model first", tune=[True, False])
+    presolve: bool | None = param(
+        None, "let HiGHS simplify the model; by default the model's choice", tune=[True, False]
+    )
 
     def check(self, problem: Problem[Any], offers: Offers) -> None:
         choose(offers, LinearModel, self.model, problem.name)
@@ -50,7 +54,7 @@ class Milp(Solver):
         program = model.program()
         reporter = _Reporter(model, program, run)
         highs = highspy.Highs()
-        for option, value in self._options(run).items():
+        for option, value in self._options(model, run).items():
             highs.setOptionValue(option, value)
         _load(highs, program, problem.sense)
         highs.cbMipImprovingSolution += lambda event: reporter.solution(event.data_out.mip_solution)
@@ -68,14 +72,15 @@ class Milp(Solver):
             reporter.nodes(info.mip_node_count)
             reporter.bound(info.mip_dual_bound)
 
-    def _options(self, run: Run) -> dict[str, Any]:
+    def _options(self, model: LinearModel[Any], run: Run) -> dict[str, Any]:
+        presolve = model.presolve if self.presolve is None else self.presolve
         return {
             "output_flag": False,
             "threads": 1,
             "mip_rel_gap": 0.0,
             "mip_abs_gap": 0.0,
             "mip_feasibility_tolerance": 1e-8,
-            "presolve": "on" if self.presolve else "off",
+            "presolve": "on" if presolve else "off",
             "random_seed": int(run.rng.integers(2**31 - 1)),
             "time_limit": run.seconds_left,
             "mip_max_nodes": min(run.stop.iterations or math.inf, 2**31 - 1),
@@ -123,11 +128,16 @@ class _Reporter:
             self.run.report_bound(self._objective(minimum - _slack(minimum)))
 
     def optimum(self, minimum: float) -> None:
-        problem, worst = self.run.problem, self._objective(minimum + _slack(minimum))
-        if self.run.best is not None and not problem.better(worst, self.run.best_value):
+        """Accept HiGHS's proof if the true value bears it out, and is not lost in tolerances."""
+        problem, value = self.run.problem, self.run.best_value
+        confirmed = not problem.better(self._objective(minimum + _slack(minimum)), value)
+        legible = abs(value) >= _FAINTEST * self.program.scale or problem.same(value, 0)
+        if confirmed and legible:
             self.run.prove_optimal()
         else:
             self.bound(minimum)
+            if self.run.stopped_by != "proof":
+                self.run.note("HiGHS finished, but its tolerances are too coarse for a proof here.")
 
     def _objective(self, minimum: float) -> float:
         return self.program.scale * self.run.problem.sense * minimum + self.program.offset

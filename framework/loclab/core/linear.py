@@ -33,6 +33,9 @@ class LinearModel(Capability[P]):
 
     kind = "linear model"
 
+    presolve: bool = True
+    """Whether a MILP solver's presolve pays off on this model."""
+
     @abstractmethod
     def program(self) -> LinearProgram: ...
 

@@ -1,10 +1,12 @@
+import dataclasses
+
 import pytest
 from scipy.optimize import linprog
 
 import loclab
 from loclab.testing import check_all
 from loclab_methods import Tabu
-from tests.knapsack import Flip, Knapsack, NegatedKnapsack
+from tests.knapsack import Flip, Knapsack, NegatedKnapsack, OneRow
 
 pytestmark = pytest.mark.usefixtures("knapsacks")
 both_senses = pytest.mark.parametrize("kind", [Knapsack, NegatedKnapsack])
@@ -106,3 +108,16 @@ def test_a_method_without_its_capability_is_refused():
 def test_an_unknown_neighborhood_gets_the_nearest_name():
     with pytest.raises(loclab.InputError, match="neighborhood 'flop'; did you mean 'flip'"):
         loclab.solve(Knapsack.random(0), "tabu", neighborhood="flop")
+
+
+def test_milp_claims_no_proof_for_a_value_lost_in_its_tolerances():
+    @loclab.register
+    class Coarse(OneRow):
+        name = "coarse"
+
+        def program(self):
+            program = super().program()
+            return dataclasses.replace(program, costs=program.costs / 1e9, scale=1e9)
+
+    result = loclab.solve(Knapsack.random(0), "milp", model="coarse")
+    assert result.status == "feasible" and "too coarse" in result.notes[0]

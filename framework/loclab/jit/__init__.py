@@ -1,0 +1,21 @@
+"""Compiled kernels: caching decorators, bit tricks and random numbers.
+
+Importing this package also stops the run clock whenever numba compiles or loads a kernel.
+"""
+
+from loclab.jit import timing
+from loclab.jit.bits import lowest_bit, popcount
+from loclab.jit.decorators import inner_kernel, kernel
+from loclab.jit.streams import random_below, random_state, random_unit
+
+__all__ = [
+    "inner_kernel",
+    "kernel",
+    "lowest_bit",
+    "popcount",
+    "random_below",
+    "random_state",
+    "random_unit",
+]
+
+timing.keep_numba_off_the_clock()

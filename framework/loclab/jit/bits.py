@@ -1,0 +1,23 @@
+"""Processor instructions for bitsets."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.extending import intrinsic
+
+
+def _bit_counter(count: Callable[[Any, Any, Any], Any]) -> Callable[[Any], int]:
+    def typed(_: Any, word: Any) -> Any:
+        def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+            return count(builder, arguments[0], context.get_constant(numba.boolean, False))
+
+        return numba.int64(numba.uint64), generate
+
+    return intrinsic(typed)
+
+
+popcount = _bit_counter(lambda builder, word, _: builder.ctpop(word))
+"""In a kernel: the number of set bits in a 64-bit word."""
+lowest_bit = _bit_counter(lambda builder, word, false: builder.cttz(word, false))
+"""In a kernel: the position of the lowest set bit of a word, or 64 if there is none."""
