@@ -49,7 +49,8 @@ def _plan_text(plan: TuningPlan) -> str:
 
 def _dimension(dimension: Dimension) -> str:
     values = shown(dimension.choices or f"{shown(dimension.low)} to {shown(dimension.high)}")
-    conditions = (f"; when {name} is {shown(each)}" for name, each in dimension.when.items())
+    named = ((name, [v for v in each if v is not None]) for name, each in dimension.when.items())
+    conditions = (f"; when {name} is {shown(each)}" for name, each in named)
     return values + " (log)" * dimension.log + "".join(conditions)
 
 
@@ -61,4 +62,6 @@ def _outcome_text(tuning: Tuning) -> str:
     lines = [f"{len(tuning.trials):,} trials took {tuning.runs:,} runs. Trial {best.number} won."]
     if failed := [trial for trial in tuning.trials if trial.state == "failed"]:
         lines.append(f"{len(failed):,} trials failed, the first with: {failed[0].message}")
-    return "\n\n".join([*lines, aligned([["setting", "default", "tuned"], *rows]), tuning.verdict])
+    if best is not default:
+        lines.append(aligned([["setting", "default", "tuned"], *rows]))
+    return "\n\n".join([*lines, tuning.verdict])

@@ -7,8 +7,10 @@ import pytest
 
 import loclab
 from loclab import InputError, Result, Sense
+from loclab.config.experiment import compose_experiment
 from loclab.experiment import Folder, run, tune
 from loclab.experiment.tuning.losses import Losses
+from loclab.experiment.tuning.procedure import plan_tuning
 
 
 @pytest.fixture
@@ -108,6 +110,17 @@ def test_a_bad_space_is_refused_before_any_run(study, override, message):
     assert not Path("out").exists()
 
 
+def test_a_neighborhoods_settings_are_tuned_where_it_is_the_one_in_use(study):
+    def space(*overrides):
+        market = {"instances": [{"generator": "centroid", "n": 12}], "solvers": ["tabu"]}
+        return plan_tuning(compose_experiment(study | market, overrides)).space
+
+    assert "moves.k" not in space()
+    assert "moves.k" in space("solvers.tabu.neighborhood=kl-swap")
+    chosen = space("space.neighborhood=[swap,kl-swap]", "space.moves.k.high=3")["moves.k"]
+    assert (chosen.high, chosen.integer, chosen.when) == (3, True, {"neighborhood": ["kl-swap"]})
+
+
 def test_settings_that_fail_never_win(study):
     study["solvers"] = [{"name": "faulty", "fault": "none"}]
     tuning = tune(study | {"space": {"fault": ["lie", "raise"]}}, "trials=4", "race=false")
@@ -121,7 +134,8 @@ def test_aiming_at_time_picks_the_setting_that_reaches_the_same_value_sooner(stu
     tuning = tune(study | {"space": space}, "aim=time", "trials=2", "seeds=1")
     assert tuning.best["pause"] == 0
     assert tuning.change < -math.log(2)
-    assert set(Folder("out").table().stopped_by) == {"target"}
+    targets = Folder("out").table().groupby("case")["stop.target"]
+    assert list(targets.nunique()) == [1, 1, 1]
 
 
 def test_best_yaml_serves_in_solve_and_run(study, saved, command):

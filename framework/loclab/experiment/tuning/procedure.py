@@ -6,6 +6,7 @@ import random
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from statistics import median_low
 from typing import Any
 
 import yaml
@@ -22,11 +23,13 @@ from loclab.experiment.plan import Job, Pairing, Plan, make_plan
 from loclab.experiment.progress import Progress
 from loclab.experiment.session import Session, open_session
 from loclab.experiment.tuning.outcome import Trial, Tuning
-from loclab.experiment.tuning.space import Dimension, search_space
+from loclab.experiment.tuning.space import Dimension, search_space, tunable
 from loclab.experiment.tuning.verdict import DEFAULT, TUNED, UNBEATEN, UNCHECKED, compare
 from loclab.files import write_text
+from loclab.registry import registry
 
 BEST = "best.yaml"
+_PILOT_SEEDS = 2**40
 
 _log = logging.getLogger("loclab")
 
@@ -47,6 +50,7 @@ class TuningPlan:
     training: Plan
     held_out: Plan
     space: Mapping[str, Dimension]
+    defaults: Mapping[str, Any]
 
 
 def plan_tuning(composed: Composed) -> TuningPlan:
@@ -54,7 +58,11 @@ def plan_tuning(composed: Composed) -> TuningPlan:
     label, *others = labels = dict.fromkeys(pairing.cell.solver for pairing in plan.pairings)
     if others:
         raise InputError(f"say which solver to tune: solver= one of {listing(labels)}")
-    space = search_space(plan.pairings[0].solver, settings.space)
+    problem, *more = {case.problem for case in plan.cases}
+    offers = () if more else registry().offers(registry().find("problem", problem))
+    declared = tunable(plan.pairings[0].solver, offers)
+    space = search_space(declared, settings.space)
+    defaults = {name: each.default for name, each in declared.items()}
     # All the cases of one instance fall on the same side.
     instances = list(dict.fromkeys(case.data for case in plan.cases))
     wanted = max(2, round(settings.holdout * len(instances))) if settings.holdout else 0
@@ -63,7 +71,8 @@ def plan_tuning(composed: Composed) -> TuningPlan:
         replace(plan, pairings=[each for each in plan.pairings if (each.case.data in held) == side])
         for side in (False, True)
     )
-    return TuningPlan(composed, f"{settings.name}-tune-{label}", training, held_out, space)
+    name = f"{settings.name}-tune-{label}"
+    return TuningPlan(composed, name, training, held_out, space, defaults)
 
 
 def run_tuning(plan: TuningPlan) -> tuple[Folder, Tuning]:
@@ -76,7 +85,7 @@ def run_tuning(plan: TuningPlan) -> tuple[Folder, Tuning]:
         training = _with_targets(session, plan.training)
         trials = []
         with Progress(settings.trials, "trials") as progress:
-            race, made = Race(session, training, plan.space), 0
+            race, made = Race(session, training, plan.space, plan.defaults), 0
             for trial in race.trials():
                 trials.append(trial)
                 _track(session, trial)
@@ -111,19 +120,23 @@ def run_tuning(plan: TuningPlan) -> tuple[Folder, Tuning]:
 
 
 def _with_targets(session: Session, plan: Plan) -> Plan:
-    """To aim at time, a case without a target gets the best value that the defaults find."""
+    """To aim at time, a case without a target gets the median value that the defaults find.
+
+    They find it with other seeds, or they would be sure to meet a target of their own making.
+    """
     if plan.settings.aim != "time":
         return plan
+    seeds = [_PILOT_SEEDS + position for position in range(len(plan.seeds))]
     open_ended = [each for each in plan.pairings if each.cell.stop["target"] is None]
-    session.results([Job(pairing, seed) for pairing in open_ended for seed in plan.seeds])
+    session.results([Job(pairing, seed) for pairing in open_ended for seed in seeds])
 
     def aimed(pairing: Pairing) -> Pairing:
         case, solver, cell = pairing
         if cell.stop["target"] is not None:
             return pairing
-        results = session.results([Job(pairing, seed) for seed in plan.seeds], repeat_failed=False)
-        values = (r.objective for r in results if r.objective is not None and not r.failed)
-        target = min(values, key=lambda value: case.sense * value, default=None)
+        results = session.results([Job(pairing, seed) for seed in seeds], repeat_failed=False)
+        values = [r.objective for r in results if r.objective is not None and not r.failed]
+        target = case.sense * median_low(case.sense * each for each in values) if values else None
         return plan.pair(case, cell.solver, solver, Stop(**{**cell.stop, "target": target}))
 
     return replace(plan, pairings=list(map(aimed, plan.pairings)))

@@ -14,7 +14,7 @@ from loclab.experiment.session import Session
 from loclab.experiment.tuning.losses import Losses, margin
 from loclab.experiment.tuning.outcome import Trial
 from loclab.experiment.tuning.sampler import Sampler
-from loclab.experiment.tuning.space import Dimension, adjusted, settings_of
+from loclab.experiment.tuning.space import Dimension, adjusted
 
 _ROUND = 4
 """Runs between tests. It does not depend on the workers, so neither do the results."""
@@ -35,18 +35,23 @@ class _Contender:
 class Race:
     """Tunes the one solver of a plan, starting from its settings there."""
 
-    def __init__(self, session: Session, plan: Plan, space: Mapping[str, Dimension]) -> None:
-        self._session, self._plan, self._space = session, plan, space
-        self._default = plan.pairings[0].solver
+    def __init__(
+        self,
+        session: Session,
+        plan: Plan,
+        space: Mapping[str, Dimension],
+        defaults: Mapping[str, Any],
+    ) -> None:
+        self._session, self._plan, self._space, self._defaults = session, plan, space, defaults
+        self._solver = plan.pairings[0].solver
         self._steps = [Job(pairing, seed) for seed in plan.seeds for pairing in plan.pairings]
         results = session.results(self._steps)
         if all(result.failed for result in results):
             raise InputError(f"every run with the default settings failed: {results[0].message}")
         self._loss = Losses(plan.settings.aim, zip(self._steps, results, strict=True))
         losses = dict(enumerate(map(self._loss, self._steps, results)))
-        values = settings_of(self._default)
-        params = {name: values.get(name) for name, each in space.items() if each.applies(values)}
-        self._best = _Contender(0, params, self._default, [], losses)
+        params = {name: defaults[name] for name, each in space.items() if each.applies(defaults)}
+        self._best = _Contender(0, params, self._solver, [], losses)
         self.best = Trial(0, params, "complete", 0.0, len(losses))
 
     @property
@@ -60,7 +65,7 @@ class Race:
         yield self.best
         for first in range(1, settings.trials, settings.batch):
             count = min(settings.batch, settings.trials - first)
-            proposals = (sampler.ask(settings_of(self._default)) for _ in range(count))
+            proposals = (sampler.ask(self._defaults) for _ in range(count))
             contenders = [self._enter(number, params) for number, params in proposals]
             while racing := [each for each in contenders if self._goes_on(each)]:
                 self._run_round(racing)
@@ -78,9 +83,9 @@ class Race:
             turn * cases + case for turn in turns for case in order.sample(range(cases), cases)
         ]
         try:
-            return _Contender(number, params, adjusted(self._default, params), steps)
+            return _Contender(number, params, adjusted(self._solver, params), steps)
         except ValueError as error:  # The solver refuses this combination.
-            return _Contender(number, params, self._default, steps, fault=str(error))
+            return _Contender(number, params, self._solver, steps, fault=str(error))
 
     def _goes_on(self, contender: _Contender) -> bool:
         """Drop one that is probably worse than the best, or is not ahead at half way."""

@@ -1,15 +1,18 @@
 """The search space: what a solver declares, changed by the experiment's `space`."""
 
-import dataclasses
 import graphlib
 import typing
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from loclab.core.capability import Offers
 from loclab.core.errors import InputError, unknown
 from loclab.core.params import Parameter, Params, Range, build, param, parameters
 from loclab.core.solver import Solver
+
+_GROUPS = {"neighborhood": "moves", "branching": "tree"}
+"""A solver's field that chooses a capability, and the one that holds that capability's settings."""
 
 
 @dataclass(frozen=True)
@@ -32,18 +35,25 @@ class Dimension(Params):
         return isinstance(value, int | float) and self.low <= value <= self.high
 
 
-def search_space(solver: Solver, changes: Mapping[str, Any]) -> dict[str, Dimension]:
+def search_space(
+    declared: Mapping[str, Parameter], changes: Mapping[str, Any]
+) -> dict[str, Dimension]:
     """The dimensions by name, each after those that its condition names."""
-    declared = parameters(type(solver))
     given = {name: _as_mapping(each.tune) for name, each in declared.items()}
     for name, change in _flattened(changes):
-        if name.partition(".")[0] not in declared:
+        if name not in declared:
             raise unknown("setting", f"space.{name}", [f"space.{each}" for each in declared])
-        given[name] = _changed(given.get(name, {}), _as_mapping(change))
+        given[name] = _changed(given[name], _as_mapping(change))
     space = {name: _dimension(name, each, declared) for name, each in given.items() if each}
+    fixed = {name: each.default for name, each in declared.items() if name not in space}
+    space = {
+        name: each
+        for name, each in space.items()
+        if all(fixed[key] in values for key, values in each.when.items() if key in fixed)
+    }
     if not space:
         raise InputError(
-            f"solver '{solver.name}' has nothing to tune: "
+            "the solver has nothing to tune: "
             "give a range, as in space.KEY='{low:1,high:9}', or a list of choices"
         )
     needs = {name: [key for key in each.when if key in space] for name, each in space.items()}
@@ -53,11 +63,27 @@ def search_space(solver: Solver, changes: Mapping[str, Any]) -> dict[str, Dimens
         raise InputError(f"space: the conditions form a circle: {error.args[1]}") from None
 
 
-def settings_of(solver: Solver) -> dict[str, Any]:
-    """A solver's settings by the names that a space uses: `moves.k` for a key of `moves`."""
-    values = dataclasses.asdict(solver)
-    groups = ((name, value) for name, value in values.items() if isinstance(value, dict))
-    return values | {f"{name}.{k}": v for name, group in groups for k, v in group.items()}
+def tunable(solver: Solver, offers: Offers) -> dict[str, Parameter]:
+    """The parameters of a solver and of the capabilities that it may use, such as `moves.k`.
+
+    Their defaults are this solver's values.
+    """
+    own = parameters(type(solver)).items()
+    declared = {name: replace(each, default=getattr(solver, name)) for name, each in own}
+    for kind, group in _GROUPS.items():
+        if kind not in declared or group not in declared:
+            continue
+        values = declared.pop(group).default
+        of_kind = [offer for offer in offers if offer.kind == kind]
+        choices = [(None, each) for each in of_kind[:1]] + [(each.name, each) for each in of_kind]
+        settings = {choice: parameters(offer.Settings) for choice, offer in choices}
+        for known in (*settings.values(), settings.get(declared[kind].default, {})):
+            for name, each in known.items():
+                when = {f"{group}.{key}": allowed for key, allowed in each.when.items()}
+                when[kind] = [choice for choice in settings if name in settings[choice]]
+                default = values.get(name, each.default)
+                declared[f"{group}.{name}"] = replace(each, default=default, when=when)
+    return declared
 
 
 def adjusted(solver: Solver, params: Mapping[str, Any]) -> Solver:
@@ -65,13 +91,12 @@ def adjusted(solver: Solver, params: Mapping[str, Any]) -> Solver:
     for name, value in params.items():
         head, _, key = name.partition(".")
         changes[head] = changes.get(head, getattr(solver, head)) | {key: value} if key else value
-    return dataclasses.replace(solver, **changes)
+    return replace(solver, **changes)
 
 
 def _flattened(changes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for name, change in changes.items():
-        nested = isinstance(change, Mapping) and not change.keys() & parameters(Dimension).keys()
-        if nested and all(isinstance(each, Mapping | list) for each in change.values()):
+        if name in _GROUPS.values() and isinstance(change, Mapping):
             yield from ((f"{name}.{key}", each) for key, each in change.items())
         else:
             yield name, change
@@ -92,17 +117,13 @@ def _changed(before: dict[str, Any], change: dict[str, Any]) -> dict[str, Any]:
 
 def _dimension(name: str, given: dict[str, Any], declared: Mapping[str, Parameter]) -> Dimension:
     place = f"space.{name}"
-    head, _, key = name.partition(".")
-    if key and not isinstance(declared[head].default, dict):
-        raise InputError(f"{place}: {head} holds no named values")
-    parameter = Parameter(place) if key else dataclasses.replace(declared[head], name=place)
+    parameter = replace(declared[name], name=place)
     kinds = {parameter.type, *typing.get_args(parameter.type)}
-    ends = [given.get("low"), given.get("high")]
-    whole = all(type(end) is int for end in ends) if key else int in kinds and float not in kinds
+    whole = int in kinds and float not in kinds
     dimension = build(Dimension, {"integer": whole, "when": parameter.when, **given}, place)
 
     for other in dimension.when:
-        if other.partition(".")[0] not in declared:
+        if other not in declared:
             raise unknown(f"setting in {place}.when:", other, declared)
     if dimension.choices:
         choices = [parameter.checked(choice) for choice in dimension.choices]
