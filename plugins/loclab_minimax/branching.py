@@ -1,4 +1,4 @@
-"""The default exact method: a search over values, each decided with arc consistency."""
+"""The default exact method: a search over values, each decided with clause learning."""
 
 import math
 from collections.abc import Generator, Iterator, Sequence
@@ -6,17 +6,19 @@ from collections.abc import Generator, Iterator, Sequence
 import numpy as np
 
 from loclab import Branching, Node
+from loclab_minimax.arcs import Arcs
 from loclab_minimax.construct import place_greedily
-from loclab_minimax.domains import Arcs, Domains
-from loclab_minimax.links import Partners, dearest_link, fixed_cost_blocks, radii
+from loclab_minimax.domains import packed
+from loclab_minimax.links import fixed_cost_blocks, radii
 from loclab_minimax.problem import NetworkMinimax
-from loclab_minimax.search import FAILURES, FOUND, PAUSED, Search, advance
+from loclab_minimax.search import FAILURES, FOUND, PAUSED, Search, advance, narrow
 from loclab_minimax.separation import why_infeasible
 
 _SLICE_WORK = 2_000_000
 _PATIENCE = 200
 """The failures after which a value counts as too hard to be worth deciding on the way."""
-_NARROW = 0.01
+_NARROW = 0.02
+"""The relative width below which an interval of values is not worth halving."""
 
 
 class Threshold(Branching[NetworkMinimax]):
@@ -52,9 +54,7 @@ class Threshold(Branching[NetworkMinimax]):
     def _search(self) -> Iterator[None]:
         """It is dropped once `floor` meets the best value, or is infinite."""
         yield from self._first_bounds()
-        self.partners = Partners.of(self.links)
-        self.arcs = Arcs.of(self.partners, self.links.distances)
-        self.blame = np.ones(len(self.arcs.other))
+        self.activity, self.searched = np.full(self.problem.facilities, 1e-3), -math.inf
         yield from self._decide(self.floor * (1 + 1e-10) + 1e-300, _PATIENCE)
         if self.run.best is None:
             yield from self._decide(math.inf)
@@ -81,21 +81,29 @@ class Threshold(Branching[NetworkMinimax]):
         self.floor = float(least.max())
         self.greedy = np.empty(len(least), dtype=np.int64)
         self.run.report(self.greedy, place_greedily(self.links, self.costs, least, self.greedy))
+        if self.run.improves(self.floor):
+            together = self.costs.max(axis=0)
+            self.run.report(np.full(len(least), together.argmin()), together.min())
         yield
 
     def _decide(self, value: float, patience: float = math.inf) -> Generator[None, None, bool]:
         """Look for a placement below `value`. Returns False if patience ran out first."""
-        value = math.ceil(value) if self.problem.integral and value < math.inf else value
-        self.arcs.radii[:] = radii(self.partners.weights, self.partners.limits, value)
-        domains = Domains.of(self.costs < value)
-        guide = self.greedy if self.run.best is None else self.run.best
-        search = Search.of(self.arcs, self.blame, guide)
-        while (outcome := advance(search, domains, self.arcs, _SLICE_WORK)) == PAUSED:
+        whole, links = self.problem.integral, self.links
+        value = float(np.ceil(value)) if whole else value
+        if value <= self.searched:
+            narrow(self.search, packed(self.costs < value))
+        else:
+            self.search = Search.of(self.costs < value, self.activity)
+        search, self.searched = self.search, value
+        search.guide[:] = self.greedy if self.run.best is None else self.run.best
+        apart = radii(links.mutual_weights, links.mutual_limits, value)
+        arcs = Arcs.of(np.floor(apart) if whole else apart, links.distances, search.domains)
+        while (outcome := advance(search, arcs, _SLICE_WORK)) == PAUSED:
             yield
             if search.counts[FAILURES] > patience:
                 return False
         if outcome == FOUND:
-            self.found = dearest_link(self.costs, self.links.distances, self.partners, search.guide)
+            self.found = self.problem.evaluate(search.guide).value
             self.run.report(search.guide, self.found)
         else:
             self.floor = value

@@ -31,27 +31,29 @@ def place_at_random(links: Links, placement: Ints, random: Words) -> None:
 def place_greedily(links: Links, costs: Floats, least: Floats, placement: Ints) -> float:
     """Put the facilities, the dearest first, each where it adds least. Returns the value.
 
-    `costs` are the fixed costs, and `least` their least for each facility. The value is infinite
-    if a limit is broken.
+    `costs` are the fixed costs, and `least` their least for each facility. Among vertices that add
+    nothing, the nearest to the first facility leaves most room. Past a limit the value is infinite.
     """
     distances, _, _, weights, limits = links
-    value = 0.0
     for facility in range(len(placement)):
         placement[facility] = -1
+    first = _dearest_unplaced(least, placement)
+    value = least[first]
     for _ in range(len(placement)):
         facility = _dearest_unplaced(least, placement)
-        best, choice = np.inf, 0
+        best, choice = (np.inf, np.inf), 0
         for vertex in range(len(distances)):
-            cost = costs[facility, vertex]
+            cost = max(value, costs[facility, vertex])
+            away = 0.0 if facility == first else distances[placement[first], vertex]
             for other, place in enumerate(placement):
-                if cost >= best:
+                if (cost, away) >= best:
                     break
                 if place >= 0:
                     weight, limit = weights[facility, other], limits[facility, other]
                     cost = max(cost, link_cost(weight, limit, distances[vertex, place]))
-            if cost < best:
-                best, choice = cost, vertex
-        placement[facility], value = choice, max(value, best)
+            if (cost, away) < best:
+                best, choice = (cost, away), vertex
+        placement[facility], value = choice, best[0]
     return value
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints
+from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel
 
 JUST_BELOW = 1 - 1e-11
@@ -39,10 +39,13 @@ class Partners(NamedTuple):
     @classmethod
     def of(cls, links: Links) -> "Partners":
         linked = (links.mutual_weights > 0) | (links.mutual_limits < np.inf)
-        first = np.zeros(len(linked) + 1, dtype=np.int64)
-        np.cumsum(linked.sum(axis=1), out=first[1:])
-        other = np.flatnonzero(linked) % len(linked)
-        return cls(first, other, links.mutual_weights[linked], links.mutual_limits[linked])
+        return cls(*arc_lists(linked), links.mutual_weights[linked], links.mutual_limits[linked])
+
+
+def arc_lists(linked: Bools) -> tuple[Ints, Ints]:
+    """Where each facility's arcs begin, and the facility at the end of each arc."""
+    tails, heads = np.divmod(np.flatnonzero(linked), len(linked))
+    return tails.searchsorted(np.arange(len(linked) + 1)), heads
 
 
 def radii(weights: Floats, limits: Floats, value: float) -> Floats:

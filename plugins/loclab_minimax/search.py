@@ -1,126 +1,167 @@
-"""A depth-first search for a placement within given radii, which can be paused at any point."""
+"""A search with clause learning for a placement within given radii. It can pause at any point."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints
+from loclab import Bools, Floats, Ints, Words
 from loclab.jit import inner_kernel
+from loclab_minimax.arcs import Arcs, revise_partners
+from loclab_minimax.clauses import FREE, Clauses, enforce, forget, revise_clauses
 from loclab_minimax.domains import (
-    REVISIONS,
+    CHOICE,
     TRAIL,
     WAITING,
-    Arcs,
+    WORK,
     Domains,
+    dequeue,
+    enqueue,
+    keep,
     list_vertices,
-    propagate,
-    remove,
     undo,
 )
+from loclab_minimax.learning import Analysis, explain, record
 
 PAUSED, FOUND, REFUTED = range(3)
 
-DEPTH, FAILURES, RESTART_AT, CULPRIT = range(4)
-"""What `Search.counts` holds. The culprit is the facility whose placing failed last."""
+DEPTH, FAILURES, RESTART_AT = range(3)
+"""What `Search.counts` holds."""
 
 _FIRST_RESTART = 100
+_DECAY = 0.97
+_LEAST_ACTIVITY = 1e-6
+_BUSY = 0.1
 
 
 class Search(NamedTuple):
-    """`path[level]` holds a facility, the vertex that it was put on, and the trail's length then.
+    """`choices[level]` is the row of the trail at which that level's choice begins.
 
-    `blame[arc]` grows when an arc empties a domain. `guide` holds the vertices to try first, and
-    on success the placement.
+    `guide` holds the vertices to lean towards, and on success the placement.
     """
 
-    path: Ints
-    blame: Floats
+    domains: Domains
+    clauses: Clauses
+    analysis: Analysis
+    choices: Ints
     guide: Ints
     members: Ints
     counts: Ints
 
     @classmethod
-    def of(cls, arcs: Arcs, blame: Floats, guide: Ints) -> "Search":
-        path, members = np.empty((len(guide), 3), np.int64), np.empty(len(arcs.distances), np.int64)
-        return cls(path, blame, guide.copy(), members, np.array([0, 0, _FIRST_RESTART, -1]))
+    def of(cls, allowed: Bools, activity: Floats) -> "Search":
+        domains, (count, size) = Domains.of(allowed), allowed.shape
+        return cls(
+            domains,
+            Clauses.of(domains),
+            Analysis.of(domains, activity),
+            choices=np.empty(len(domains.lost) + 1, dtype=np.int64),
+            guide=np.empty(count, dtype=np.int64),
+            members=np.empty(size, dtype=np.int64),
+            counts=np.array([0, 0, _FIRST_RESTART]),
+        )
 
 
 @inner_kernel
-def advance(search: Search, domains: Domains, arcs: Arcs, work: int) -> int:
-    """Keep arc consistency, and branch on whether a facility takes a vertex, for so much work."""
-    counts, until = search.counts, domains.counts[REVISIONS] + work
-    while domains.counts[REVISIONS] < until:
-        failed = propagate(domains, arcs, search.members, until)
-        if failed >= 0:
-            if not counts[DEPTH]:
-                return REFUTED
-            search.blame[failed] += 1
-            counts[FAILURES] += 1
-            _backtrack(search, domains)
-        elif not domains.counts[WAITING]:
-            if counts[FAILURES] >= counts[RESTART_AT] and counts[DEPTH]:
-                counts[DEPTH], counts[RESTART_AT] = 0, 2 * counts[FAILURES]
-                undo(domains, search.path[0, 2])
-            facility = _most_constrained(search, domains, arcs)
-            if facility < 0:
-                for facility in range(len(search.guide)):
-                    search.guide[facility] = _nearest_to_guide(search, domains, arcs, facility)
-                return FOUND
-            _place(search, domains, facility, _nearest_to_guide(search, domains, arcs, facility))
+def narrow(search: Search, allowed: Words) -> None:
+    """Go on at a lower value, which leaves these vertices. All that was learnt still holds."""
+    _restart(search)
+    search.counts[FAILURES], search.counts[RESTART_AT] = 0, _FIRST_RESTART
+    for facility in range(len(allowed)):
+        enqueue(search.domains, facility)
+        for word in range(allowed.shape[1]):
+            keep(search.domains, facility, word, allowed[facility, word], CHOICE, CHOICE)
+
+
+@inner_kernel
+def advance(search: Search, arcs: Arcs, work: int) -> int:
+    """Follow up losses, learn from failures and cut domains, for so much work."""
+    domains, counts = search.domains, search.counts
+    until = domains.counts[WORK] + work
+    while domains.counts[WORK] < until:
+        if domains.counts[WAITING]:
+            facility = dequeue(domains)
+            emptied = revise_clauses(domains, search.clauses, facility)
+            emptied = emptied if domains.sizes[facility] else facility  # `narrow` can empty it
+            if emptied < 0:
+                emptied = revise_partners(domains, arcs, facility, search.members)
+            if emptied >= 0:
+                if not counts[DEPTH]:
+                    return REFUTED
+                _learn(search, arcs, emptied)
+        elif counts[FAILURES] >= counts[RESTART_AT]:
+            counts[RESTART_AT] = _FIRST_RESTART + counts[FAILURES] * 3 // 2
+            _restart(search)
+        elif not _choose(search, arcs):
+            for facility in range(len(search.guide)):
+                list_vertices(domains.bits[facility], search.members)
+                search.guide[facility] = search.members[0]
+            return FOUND
     return PAUSED
 
 
 @inner_kernel
-def _place(search: Search, domains: Domains, facility: int, vertex: int) -> None:
-    depth = search.counts[DEPTH]
-    search.path[depth, 0], search.path[depth, 1] = facility, vertex
-    search.path[depth, 2] = domains.counts[TRAIL]
-    search.counts[DEPTH] += 1
-    for word in range(domains.bits.shape[1]):
-        kept = np.uint64(word == vertex >> 6) << np.uint64(vertex & 63)
-        lost = domains.bits[facility, word] & ~kept
-        if lost:
-            remove(domains, facility, word, lost)
+def _restart(search: Search) -> None:
+    if search.counts[DEPTH]:
+        search.counts[DEPTH] = 0
+        undo(search.domains, search.choices[0])
 
 
 @inner_kernel
-def _backtrack(search: Search, domains: Domains) -> None:
-    """Take back the last placing, and rule it out. The facility had other vertices."""
-    search.counts[DEPTH] -= 1
-    depth = search.counts[DEPTH]
-    facility, vertex = search.path[depth, 0], search.path[depth, 1]
-    search.counts[CULPRIT] = facility
-    undo(domains, search.path[depth, 2])
-    remove(domains, facility, vertex >> 6, np.uint64(1) << np.uint64(vertex & 63))
+def _learn(search: Search, arcs: Arcs, emptied: int) -> None:
+    """Learn a clause, go back to the first level at which it bites, and enforce it there."""
+    domains, clauses, counts = search.domains, search.clauses, search.counts
+    analysis = search.analysis
+    if not clauses.counts[FREE]:
+        forget(domains, clauses, search.choices[0])
+    if not clauses.counts[FREE]:  # every clause is a reason on the trail
+        _restart(search)
+        return
+    depth = counts[DEPTH] - 1
+    facility = explain(analysis, domains, arcs, clauses, emptied, search.choices[depth])
+    clause, last = record(analysis, domains, clauses, facility, search.choices[0])
+    while depth and search.choices[depth - 1] > last:
+        depth -= 1
+    undo(domains, search.choices[depth])
+    enforce(domains, clauses, clause, np.int64(0))
+    counts[DEPTH] = depth
+    counts[FAILURES] += 1
+    for other in range(len(analysis.activity)):
+        analysis.activity[other] = analysis.activity[other] * _DECAY + _LEAST_ACTIVITY
 
 
 @inner_kernel
-def _most_constrained(search: Search, domains: Domains, arcs: Arcs) -> int:
-    """The facility with most blame on its open arcs for each vertex left, or -1 if none is open.
+def _choose(search: Search, arcs: Arcs) -> bool:
+    """Cut the domain with most activity for its size. Returns False if none has a choice."""
+    domains, activity, chosen, most = search.domains, search.analysis.activity, -1, 0.0
+    for facility, size in enumerate(domains.sizes):
+        if size > 1 and activity[facility] ** 2 > most * size:
+            chosen, most = facility, activity[facility] ** 2 / size
+    domains.counts[WORK] += len(activity)
+    if chosen >= 0:
+        search.choices[search.counts[DEPTH]] = domains.counts[TRAIL]
+        search.counts[DEPTH] += 1
+        _cut(search, arcs.distances, chosen)
+    return chosen >= 0
 
-    An arc is open while both its ends have a choice. Without one, any choice of vertices will do.
+
+@inner_kernel
+def _cut(search: Search, distances: Floats, facility: int) -> None:
+    """Keep the vertex nearest to the guide's, and if the facility fails often, its half too.
+
+    That half is nearer to it than to the farthest vertex. A failure then rules out all of it.
     """
-    sizes, culprit = domains.sizes, search.counts[CULPRIT]
-    if culprit >= 0 and sizes[culprit] > 1:
-        return culprit
-    search.counts[CULPRIT] = chosen = -1
-    most = 0.0
-    for facility in range(len(sizes)):
-        if sizes[facility] > 1:
-            blame = 0.0
-            for arc in range(arcs.first[facility], arcs.first[facility + 1]):
-                blame += search.blame[arc] * (sizes[arcs.other[arc]] > 1)
-            if blame > most * sizes[facility]:
-                chosen, most = facility, blame / sizes[facility]
-    domains.counts[REVISIONS] += len(arcs.other) // 4 + len(sizes)
-    return chosen
-
-
-@inner_kernel
-def _nearest_to_guide(search: Search, domains: Domains, arcs: Arcs, facility: int) -> int:
-    size = list_vertices(domains.bits, facility, search.members)
-    guide, nearest = search.guide[facility], search.members[0]
-    for index in range(1, size):
-        if arcs.distances[guide, search.members[index]] < arcs.distances[guide, nearest]:
-            nearest = search.members[index]
-    return nearest
+    members = search.members[: list_vertices(search.domains.bits[facility], search.members)]
+    near, far, guide = members[0], -1, search.guide[facility]
+    for vertex in members:
+        near = vertex if distances[guide, vertex] < distances[guide, near] else near
+    for vertex in members:
+        if vertex != near and (far < 0 or distances[near, vertex] > distances[near, far]):
+            far = vertex
+    halve, index = search.analysis.activity[facility] > _BUSY, 0
+    for word in range(search.domains.bits.shape[1]):
+        kept = np.uint64(0)
+        while index < len(members) and members[index] >> 6 == word:
+            vertex, index = members[index], index + 1
+            if vertex == near or (halve and distances[near, vertex] < distances[far, vertex]):
+                kept |= np.uint64(1) << np.uint64(vertex & 63)
+        keep(search.domains, facility, word, kept, CHOICE, CHOICE)

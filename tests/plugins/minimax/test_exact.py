@@ -5,7 +5,7 @@ import pytest
 
 import loclab
 from loclab_methods import BranchAndBound, Milp
-from loclab_minimax import MinimaxTree, branching, domains, links
+from loclab_minimax import MinimaxTree, arcs, branching, clauses, links
 from tests.plugins.minimax.reference import Case, brute_force, random_case
 
 EXACT = {
@@ -108,7 +108,8 @@ def test_search_agrees_with_brute_force_however_it_is_paused(cramped, monkeypatc
     if cramped:
         monkeypatch.setattr(branching, "_SLICE_WORK", 20)
         monkeypatch.setattr(branching, "_PATIENCE", 0)
-        monkeypatch.setattr(domains, "_BALL_BYTES", 0)
+        monkeypatch.setattr(arcs, "_BALL_BYTES", 0)
+        monkeypatch.setattr(clauses, "_MOST_CLAUSES", 4)
         monkeypatch.setattr(links, "_BLOCK_WORK", 0)
     for seed in range(60):
         case = ring_case(seed)
