@@ -1,0 +1,30 @@
+"""Two competing firms that open sites anywhere in the plane."""
+
+from loclab import hookimpl
+from loclab_plane_centroid.generate import Lattice, Uniform
+from loclab_plane_centroid.neighborhoods import BestSite, KlSwap
+from loclab_plane_centroid.problem import PlaneCentroid, PlaneMedianoid
+from loclab_plane_centroid.response import PlaneResponse
+from loclab_plane_centroid.solvers import AddSite, Halfplanes, PlaneFollower
+
+__all__ = ["PlaneCentroid", "PlaneMedianoid"]
+
+
+@hookimpl
+def register_problems() -> list[type]:
+    return [PlaneCentroid, PlaneMedianoid]
+
+
+@hookimpl
+def register_solvers() -> list[type]:
+    return [PlaneFollower, Halfplanes, AddSite]
+
+
+@hookimpl
+def register_capabilities() -> list[type]:
+    return [KlSwap, BestSite, PlaneResponse]
+
+
+@hookimpl
+def register_generators() -> list[type]:
+    return [Uniform, Lattice]

@@ -1,0 +1,98 @@
+"""The follower's optimal reply: maximum coverage over the cells of the disc arrangement."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from loclab import Floats, Ints
+from loclab.jit import kernel
+from loclab_plane_centroid.discs import Cells, list_cells, new_cells, place_inside, set_cell
+from loclab_plane_centroid.geometry import point
+from loclab_sites import CoverSpace, cover_space, improve_cover, max_cover
+from loclab_sites.exact import explore, plant_root
+
+# Limits on the coverage solver's work, whose unit is roughly a nanosecond.
+ROUGH_WORK = 3e4
+"""For a candidate move: the root of the tree, which is always finished, and little more."""
+SLICE_WORK = 2e7
+"""Between two looks at the clock."""
+QUICK_WORK = 5e7
+"""To prove one reply during a run."""
+THOROUGH_WORK = 3e9
+"""To prove the reply to a result."""
+
+
+class Follower(NamedTuple):
+    """The working arrays of `answer`, good for any number of calls."""
+
+    xy: Floats
+    cells: Cells
+    space: CoverSpace
+    chosen: Ints
+
+
+class Reply(NamedTuple):
+    sites: Floats
+    weight: float
+    bound: float
+    """No reply captures more. It equals `weight` if that is proved optimal."""
+
+    @property
+    def proved(self) -> bool:
+        return self.bound <= self.weight
+
+
+def new_follower(xy: Floats, weights: Floats, count: int) -> Follower:
+    count = min(count, len(xy))
+    cells = new_cells(len(xy), count)
+    space = cover_space(weights, len(cells.spots), count)
+    return Follower(xy, cells, space, np.empty(count, dtype=np.int64))
+
+
+def best_reply(follower: Follower, radii: Floats, work: float) -> Reply:
+    """The best reply that `work` finds. The same discs always give the same one."""
+    sites = follower.xy[: len(follower.chosen)].copy()
+    return Reply(sites, *answer(follower, radii, sites, math.inf, work))
+
+
+def closing_replies(follower: Follower, radii: Floats) -> Iterator[Reply]:
+    """The best reply and bound after each slice of work, until the two meet."""
+    xy, cells, space, chosen = follower
+    sites = xy[: len(chosen)].copy()
+    covers, top = cells.covers[: _arrange(follower, radii, sites)], 0
+    improve_cover(space.tally, space.demand, covers, chosen, math.inf)
+    plant_root(space, covers)
+    while top >= 0:
+        weight, top = explore(space, covers, chosen, top, -math.inf, math.inf, SLICE_WORK)
+        place_inside(xy, radii, cells, chosen, sites)
+        yield Reply(sites.copy(), weight, space.stack.bounds[: top + 1].max(initial=weight))
+
+
+@kernel
+def answer(
+    follower: Follower, radii: Floats, sites: Floats, enough: float, work: float
+) -> tuple[float, float]:
+    """Improve the reply in `sites` until it is optimal, captures `enough` or has cost `work`.
+
+    Returns the weight that it captures, and a bound on that of any reply.
+    """
+    xy, cells, space, chosen = follower
+    covers = cells.covers[: _arrange(follower, radii, sites)]
+    space.spent[0] += 4 * len(xy) * len(covers)
+    # Going past `enough` costs little here, and gives a reply that refutes more leaders.
+    weight, bound = improve_cover(space.tally, space.demand, covers, chosen, np.inf), np.inf
+    if weight < enough:
+        weight, bound = max_cover(space, covers, chosen, -np.inf, enough, work)
+    place_inside(xy, radii, cells, chosen, sites)
+    return weight, bound
+
+
+@kernel
+def _arrange(follower: Follower, radii: Floats, sites: Floats) -> int:
+    """List the cells, with those of `sites` first and chosen. Returns how many there are."""
+    for slot in range(len(sites)):
+        set_cell(follower.xy, radii, follower.cells, slot, point(sites, slot))
+        follower.chosen[slot] = slot
+    return list_cells(follower.xy, radii, follower.cells, len(sites))
