@@ -68,7 +68,7 @@ class LotteryBranching(Branching[Centroid]):
 
     def expand(self, node: Node) -> list[Node]:
         status, start, _ = node.state
-        picks = self.problem.p - np.count_nonzero(status == OPEN)
+        picks = self.problem.p - int(np.count_nonzero(status == OPEN))
         if picks in (0, np.count_nonzero(status == UNDECIDED)):
             return self._settle(status != CLOSED if picks else status == OPEN, node)
         bound, start = self._bound(status, start, picks)

@@ -2,7 +2,6 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any
 
 from loclab import Bools, CostTable, Ints, param
 from loclab_centroid.market import Market, RivalSettings
@@ -25,7 +24,7 @@ class Medianoid(Market, CoverProblem):
         super().__init__(table, settings)
         self.leader = site_positions(self.sites, settings.leader, "problem.leader")
 
-    def choice(self, settings: Any) -> Choice:
+    def choice(self, settings: MedianoidSettings) -> Choice:
         return settings.follower()
 
     def reaches(self) -> Bools:

@@ -7,6 +7,7 @@ import numpy as np
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, random_below, random_unit
 from loclab_centroid.board import Board, Ranks
+from loclab_sites.bitsets import ZERO
 from loclab_sites.tally import holds
 
 
@@ -43,10 +44,10 @@ def list_moves(moves: Moves, leader: Ints, share: float, random: Words) -> int:
 
     Returns how many there are.
     """
-    count = 0
+    count = ZERO
     for slot in range(len(leader)):
         for site in moves.targets[leader[slot]]:
-            if random_unit(random) < share and not holds(leader, np.int64(site)):
+            if random_unit(random) < share and not holds(leader, site):
                 place = random_below(random, count + 1)
                 moves.slots[count, 0], moves.slots[place, 0] = moves.slots[place, 0], slot
                 moves.sites[count, 0], moves.sites[place, 0] = moves.sites[place, 0], site
@@ -60,10 +61,10 @@ def list_moves(moves: Moves, leader: Ints, share: float, random: Words) -> int:
 @inner_kernel
 def draw_move(moves: Moves, move: int, leader: Ints, random: Words) -> int:
     """Make `move` a random one, leaving out the parts that clash. Returns how many remain."""
-    slots, sites, parts = moves.slots[move], moves.sites[move], np.int64(0)
+    slots, sites, parts = moves.slots[move], moves.sites[move], ZERO
     for _ in range(len(slots)):
         slot = random_below(random, len(leader))
-        site = np.int64(moves.targets[leader[slot], random_below(random, moves.targets.shape[1])])
+        site = moves.targets[leader[slot], random_below(random, moves.targets.shape[1])]
         if not (holds(leader, site) or holds(sites[:parts], site) or holds(slots[:parts], slot)):
             slots[parts], sites[parts] = slot, site
             parts += 1
@@ -94,5 +95,5 @@ def jump(moves: Moves, leader: Ints, strength: int, random: Words) -> None:
     """Move about `strength` of the leader's sites at random."""
     for _ in range(100 * strength):
         if strength > 0:
-            strength -= draw_move(moves, np.int64(0), leader, random)
-            make_move(moves, np.int64(0), leader, leader)
+            strength -= draw_move(moves, ZERO, leader, random)
+            make_move(moves, ZERO, leader, leader)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Swap(Neighborhood[Centroid]):
 
     name = "swap"
     fits = Centroid
-    Settings: type[Params] = SwapSettings
+    Settings: ClassVar[type[Params]] = SwapSettings
     exact = False
     cautious = False
     """Whether the follower's bound takes the place of its exact solution."""

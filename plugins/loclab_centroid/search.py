@@ -15,7 +15,7 @@ from loclab_centroid.board import Board, set_leader
 from loclab_centroid.moves import Moves, draw_move, is_tabu, list_moves, make_move
 from loclab_centroid.pool import Pool, expose, remember, weigh_union
 from loclab_sites import CoverSpace, max_cover
-from loclab_sites.bitsets import weigh
+from loclab_sites.bitsets import ZERO, weigh
 
 _SLICE = 3e7
 """The work after which a kernel returns to let the run check its limits."""
@@ -52,7 +52,7 @@ class Verdict(NamedTuple):
 @inner_kernel
 def judge(search: Search) -> Verdict:
     """Judge the current leader, starting from the pool's best reply to it."""
-    pool, least, witness = search.pool, np.inf, np.int64(0)
+    pool, least, witness = search.pool, np.inf, ZERO
     for entry in range(min(pool.added[0], len(pool.replies))):
         kept = weigh_union(search.space.demand, pool.keeps[entry], search.leader)
         if kept < least:
@@ -132,7 +132,7 @@ def try_at_random(
 
     Returns the tries left and the verdict, whose value is minus infinity if none passed.
     """
-    moves, move, limit = search.moves, np.int64(0), search.space.spent[0] + _SLICE
+    moves, move, limit = search.moves, ZERO, search.space.spent[0] + _SLICE
     expose_all(search)
     while tries > 0 and search.space.spent[0] < limit:
         tries -= 1

@@ -5,7 +5,15 @@ from loclab_sites.bitsets import pack
 from loclab_sites.branching import CoverBranching
 from loclab_sites.coverage import CoverProblem, WeightProblem
 from loclab_sites.draw import Firm, firm_records
-from loclab_sites.exact import Cover, CoverSpace, cover_space, max_cover, solve_cover
+from loclab_sites.exact import (
+    Cover,
+    CoverSpace,
+    cover_space,
+    explore,
+    max_cover,
+    plant_root,
+    solve_cover,
+)
 from loclab_sites.inputs import located, site_positions, weighted, weights_of
 from loclab_sites.models import CoverModel, CoverRelaxation
 from loclab_sites.neighborhoods import CoverSwap
@@ -22,11 +30,13 @@ __all__ = [
     "SiteSettings",
     "WeightProblem",
     "cover_space",
+    "explore",
     "firm_records",
     "improve_cover",
     "located",
     "max_cover",
     "pack",
+    "plant_root",
     "site_positions",
     "solve_cover",
     "weighted",

@@ -1,6 +1,6 @@
 """Sets of clients as rows of 64-bit words, and their weights."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from loclab import Bools, Floats, Words
 from loclab.jit import inner_kernel, lowest_bit, popcount
 
 ONE = np.uint64(1)
+ZERO = cast(int, np.int64(0))
+"""For a position that is passed on: a literal 0 would have the callee compiled a second time."""
 
 _ROUNDING = 1e-12
 """The error of a sum of weights, as a share of their total."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, popcount
-from loclab_sites.bitsets import Demand, demand_of, flip, weigh, words_for
+from loclab_sites.bitsets import ZERO, Demand, demand_of, flip, weigh, words_for
 from loclab_sites.lagrangian import (
     Relaxed,
     count_hits,
@@ -102,7 +102,7 @@ def max_cover(
     if grain > 0:
         beat = grain * np.floor((beat + space.demand.rounding) / grain)
     plant_root(space, covers)
-    weight, top = explore(space, covers, chosen, np.int64(0), beat, enough, work)
+    weight, top = explore(space, covers, chosen, ZERO, beat, enough, work)
     bound = max(weight, beat)
     for level in range(top + 1):
         if space.stack.bounds[level] >= bound + space.demand.step:

@@ -6,7 +6,7 @@ import numpy as np
 
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, lowest_bit
-from loclab_sites.bitsets import ONE, Demand, flip, weigh, words_for
+from loclab_sites.bitsets import ONE, ZERO, Demand, flip, weigh, words_for
 
 
 class Tally(NamedTuple):
@@ -123,7 +123,7 @@ def best_exit(
 
 @inner_kernel
 def least_at(values: Floats) -> int:
-    best = 0
+    best = ZERO
     for position in range(1, len(values)):
         if values[position] < values[best]:
             best = position
@@ -152,7 +152,7 @@ def improve_cover(
         if chosen[slot] < 0:
             chosen[slot] = _greediest(tally, demand, covers, chosen)
             covered += _enter(tally, demand, covers[chosen[slot]], slot)
-    row, idle, cheapest = 0, 0, least_at(tally.loss)
+    row, idle, cheapest = ZERO, 0, least_at(tally.loss)
     while len(chosen) and idle < len(covers) and covered < enough:
         gain = weigh(demand, covers[row], tally.bare)
         if gain >= demand.step:

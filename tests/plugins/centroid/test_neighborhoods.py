@@ -64,7 +64,7 @@ def test_kl_swap_moves_at_most_k_sites_by_at_most_l_places():
 
 
 def test_the_lagrangian_value_never_flatters_the_leader():
-    problem = Centroid.from_matrix(np.random.default_rng(0).random((60, 18)), p=4, r=4)
+    problem = Centroid.from_matrix(np.random.default_rng(0).random((150, 20)), p=4, r=4)
     moves, shortfalls = standing(LagrangianSwap, problem, SwapSettings()), []
     for _ in range(15):
         moves.apply(moves.scan(-math.inf, share=0.3))

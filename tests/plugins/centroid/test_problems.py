@@ -57,7 +57,7 @@ def test_the_follower_agrees_with_milp():
         weights = random_weights(rng, clients)
         problem = Centroid.from_matrix(costs, weights, p=rng.integers(1, 4), r=rng.integers(1, 4))
         leader = problem.start(rng)
-        won = best_by_milp(costs.T < costs[:, leader].min(axis=1), weights, problem.r)
+        won = best_by_milp(costs[:, leader].min(axis=1) > costs.T, weights, problem.r)
         assert problem.evaluate(leader).value == pytest.approx(weights.sum() - won, abs=1e-5)
 
 
@@ -99,7 +99,7 @@ def test_records_give_each_client_to_a_firm_and_ties_to_the_leader():
 
 @pytest.mark.parametrize("solver", ["tabu", "paper-tabu", "alternating", "bnb"])
 def test_a_reply_that_defies_proof_gives_a_value_that_holds(monkeypatch, solver):
-    problem = loclab.load(loclab.generate("centroid-hard", n=50, p=6, r=6, weighted=True))
+    problem = loclab.load(loclab.generate("centroid-hard", n=90, p=6, r=6, weighted=True))
     with monkeypatch.context() as patch:
         for module in ("problem", "neighborhoods", "response"):
             patch.setattr(f"loclab_centroid.{module}.QUICK_WORK", 0.0)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import loclab
-from loclab_centroid.lottery import project
 from loclab_centroid.branching import LotteryBranching
+from loclab_centroid.lottery import project
 from tests.plugins.centroid.reference import optimum, random_problem
 
 

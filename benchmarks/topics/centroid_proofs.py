@@ -1,0 +1,64 @@
+"""Proofs for the discrete centroid."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from benchmarks.bench import Bench, Table
+from benchmarks.topics.centroid import sobolev
+
+GENERATED = [  # generator, n, p = r, weighted
+    ("centroid", 100, 5, True),
+    ("centroid", 100, 10, True),
+    ("centroid-hard", 50, 5, True),
+    ("centroid", 300, 5, False),
+    ("centroid", 1000, 20, False),
+]
+
+
+def tables(bench: Bench) -> Iterator[Table]:
+    if bench.data:
+        yield published(bench)
+    yield generated(bench)
+
+
+def outcome(run: Any) -> dict[str, Any]:
+    return {
+        "objective": int(run.objective),
+        "bound": int(run.bound),
+        "gap, %": 100 * (run.bound / run.objective - 1),
+        "status": run.status,
+        "seconds": run.seconds,
+        "iterations": run.iterations,
+    }
+
+
+def published(bench: Bench) -> Table:
+    sizes, limit = ((5,), 30) if bench.quick else ((5, 10, 15), 120)
+    runs = bench.run(
+        sobolev(bench, sizes) | {"solvers": {"bnb": "bnb"}, "stop": {"seconds": limit}}
+    )
+    rows = [
+        {"instance": run.instance, "p = r": run["problem.p"], "best known": int(run.best_known)}
+        | outcome(run)
+        for _, run in runs.sort_values("problem.p", kind="stable").iterrows()
+    ]
+    method = (
+        f"`bnb` with its warm start and {limit} s a run, on ten Euclidean instances of the Sobolev "
+        "Institute's library (n = 100, weights 1). There is no compact MILP to give "
+        "a peer. On 911 with p = r = 5 the library lists 47; its file's rounded distances allow 48."
+    )
+    return Table("The Sobolev instances", method, rows)
+
+
+def generated(bench: Bench) -> Table:
+    limit, rows = 2 if bench.quick else 30, []
+    for generator, n, p, weighted in GENERATED:
+        family = {"generator": generator, "seeds": 1, "n": n, "p": p, "r": p, "weighted": weighted}
+        runs = bench.run(
+            {"instances": [family], "solvers": {"bnb": "bnb"}, "stop": {"seconds": limit}}
+        )
+        rows.append(
+            {"family": generator, "n": n, "p = r": p, "weights": "1 to 200" if weighted else "1"}
+            | outcome(runs.iloc[0])
+        )
+    return Table("Other kinds and sizes", f"One generated instance a row, {limit} s a run.", rows)
