@@ -5,9 +5,9 @@ from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
-from loclab import Branching, Node
+from loclab import Branching, Floats, Ints, Node
 from loclab_minimax.arcs import Arcs
-from loclab_minimax.construct import place_greedily
+from loclab_minimax.construct import centre, place_greedily
 from loclab_minimax.domains import packed
 from loclab_minimax.links import fixed_cost_blocks, radii
 from loclab_minimax.problem import NetworkMinimax
@@ -30,6 +30,7 @@ class Threshold(Branching[NetworkMinimax]):
 
     name = "threshold"
     fits = NetworkMinimax
+    search: Search
 
     def prepare(self) -> None:
         self.links = self.problem.links
@@ -71,7 +72,7 @@ class Threshold(Branching[NetworkMinimax]):
             yield from self._decide(self.ceiling)
 
     def _first_bounds(self) -> Iterator[None]:
-        blocks = []
+        blocks: list[Floats] = []
         for block in fixed_cost_blocks(self.links):
             if blocks:
                 yield
@@ -80,10 +81,10 @@ class Threshold(Branching[NetworkMinimax]):
         least = self.costs.min(axis=1)
         self.floor = float(least.max())
         self.greedy = np.empty(len(least), dtype=np.int64)
-        self.run.report(self.greedy, place_greedily(self.links, self.costs, least, self.greedy))
+        place_greedily(self.links, self.costs, least, self.greedy)
+        self._report(self.greedy)
         if self.run.improves(self.floor):
-            together = self.costs.max(axis=0)
-            self.run.report(np.full(len(least), together.argmin()), together.min())
+            self._report(np.full(len(least), self.costs.max(axis=0).argmin()))
         yield
 
     def _decide(self, value: float, patience: float = math.inf) -> Generator[None, None, bool]:
@@ -103,12 +104,16 @@ class Threshold(Branching[NetworkMinimax]):
             if search.counts[FAILURES] > patience:
                 return False
         if outcome == FOUND:
-            self.found = self.problem.evaluate(search.guide).value
-            self.run.report(search.guide, self.found)
+            self._report(search.guide)
         else:
             self.floor = value
         yield
         return True
+
+    def _report(self, placement: Ints) -> None:
+        value = centre(self.links, self.costs, placement)
+        self.found = min(self.found, value)
+        self.run.report(placement, value)
 
 
 def _between(low: float, high: float) -> float | None:

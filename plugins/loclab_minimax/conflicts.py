@@ -162,11 +162,11 @@ def best_move(
 def descend(walk: Walk, work: int) -> bool:
     """Move facilities in conflict to better vertices. Returns False if the work ran out first."""
     count, idle, until = len(walk.placement), 0, walk.counts[WORK] + work
-    facility = random_below(walk.random, count)
+    facility, no_tabu = random_below(walk.random, count), walk.counts[:0]
     while idle < count and walk.counts[WORK] < until:
         facility, idle = facility - 1 if facility else count - 1, idle + 1
         if walk.penalties[facility]:
-            vertex, _ = best_vertex(walk, facility, 0.0, walk.counts[:0], np.int64(0), 0.0, 1.0)
+            vertex, _ = best_vertex(walk, facility, 0.0, no_tabu, count, 0.0, 1.0)
             if vertex >= 0:
                 relocate(walk, facility, vertex)
                 idle = 0

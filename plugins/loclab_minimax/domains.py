@@ -1,6 +1,6 @@
 """The vertices left to each facility, as bitsets, with a trail of what was removed and why."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -12,8 +12,8 @@ TRAIL, WAITING, WORK = range(3)
 
 FACILITY, WORD, CAUSE, REASON = range(4)
 """The columns of the trail. The cause is a partner, and the reason its arc; or else one of:"""
-CHOICE, CLAUSE = np.int64(-1), np.int64(-2)
-"""A choice needs no reason, and that of a clause is its number."""
+CHOICE, CLAUSE = cast(int, np.int64(-1)), cast(int, np.int64(-2))
+"""A choice needs no reason, and that of a clause is its number. Literals would compile twice."""
 
 
 class Domains(NamedTuple):

@@ -1,5 +1,7 @@
 """A placement as a map and as a table."""
 
+from typing import Literal
+
 import numpy as np
 
 from loclab import (
@@ -15,7 +17,7 @@ from loclab import (
     listing,
     network_layout,
 )
-from loclab_minimax.links import JUST_BELOW, Links
+from loclab_minimax.links import JUST_BELOW, Links, link_costs
 
 _MOST_LINKS = 60
 """Of each kind, the dearest so many are drawn: more would hide the network."""
@@ -25,16 +27,18 @@ _MOST_NAMES = 40
 def drawing(network: Network, links: Links, placement: Ints) -> Drawing:
     """The network, the facilities by number, their links, and in bold those that set the value."""
     xy, vertices = network_layout(network), network.vertices
-    fixed, mutual = _link_costs(links, placement)
+    fixed, mutual = link_costs(links, placement)
     mutual = np.triu(mutual)
     layers: list[Layer] = [Segments(xy[network.tails], xy[network.heads], "network")]
-    for costs, ends, kind in ((fixed, xy, "fixed"), (mutual, xy[placement], "mutual")):
+    kinds: list[tuple[Floats, Floats, str, Literal["good", "primary"]]] = [
+        (fixed, xy, "fixed links", "good"),
+        (mutual, xy[placement], "mutual links", "primary"),
+    ]
+    for costs, ends, label, tone in kinds:
         rows, columns = _dearest(costs, 0.0)
-        label = f"{'dearest ' * (np.count_nonzero(costs) > _MOST_LINKS)}{kind} links"
+        label = f"dearest {label}" if len(rows) < np.count_nonzero(costs) else label
         if len(rows):
-            starts = xy[placement[rows]]
-            tone = "primary" if kind == "mutual" else "good"
-            layers.append(Segments(starts, ends[columns], label, tone))  # type: ignore[arg-type]
+            layers.append(Segments(xy[placement[rows]], ends[columns], label, tone))
 
     both = np.hstack([fixed, mutual])
     rows, columns = _dearest(both, both.max() * JUST_BELOW)
@@ -54,7 +58,7 @@ def drawing(network: Network, links: Links, placement: Ints) -> Drawing:
 
 def records(vertices: Points, links: Links, placement: Ints) -> list[Record]:
     """Each facility with its dearest link, and each weighted vertex with its dearest facility."""
-    fixed, mutual = _link_costs(links, placement)
+    fixed, mutual = link_costs(links, placement)
     dearest = np.maximum(fixed.max(axis=1), mutual.max(axis=1))
     rows = [
         Record(
@@ -77,11 +81,6 @@ def records(vertices: Points, links: Links, placement: Ints) -> list[Record]:
         }
         rows.append(Record("client", vertices.ids[vertex], vertices.position(vertex), values))
     return rows
-
-
-def _link_costs(links: Links, placement: Ints) -> tuple[Floats, Floats]:
-    lengths = links.distances[placement]
-    return links.fixed_weights * lengths, links.mutual_weights * lengths[:, placement]
 
 
 def _dearest(costs: Floats, above: float) -> tuple[Ints, ...]:

@@ -48,6 +48,12 @@ def arc_lists(linked: Bools) -> tuple[Ints, Ints]:
     return tails.searchsorted(np.arange(len(linked) + 1)), heads
 
 
+def link_costs(links: Links, placement: Ints) -> tuple[Floats, Floats]:
+    """What each fixed and each mutual link costs in a placement, whatever its limit."""
+    lengths = links.distances[placement]
+    return links.fixed_weights * lengths, links.mutual_weights * lengths[:, placement]
+
+
 def radii(weights: Floats, limits: Floats, value: float) -> Floats:
     """How long links may be if each is to cost less than `value`, which is positive."""
     with np.errstate(divide="ignore", over="ignore"):

@@ -11,13 +11,11 @@ from loclab import (
     Drawing,
     Evaluation,
     Field,
-    Floats,
     Ints,
     Network,
     Problem,
     Record,
     Sense,
-    unknown,
 )
 from loclab.jit import random_state
 from loclab_minimax import draw
@@ -72,7 +70,8 @@ class NetworkMinimax(Problem[Ints]):
 
     def evaluate(self, solution: Ints) -> Evaluation:
         links, ids = self.links, self.network.vertices.ids
-        fixed, mutual = self.lengths(solution)
+        fixed = links.distances[solution]
+        mutual = fixed[:, solution]
         value = max((links.fixed_weights * fixed).max(), (links.mutual_weights * mutual).max())
         violations = [
             f"facility {j + 1} is {fixed[j, i]:g} from vertex {ids[i]}, "
@@ -86,11 +85,6 @@ class NetworkMinimax(Problem[Ints]):
         ]
         return Evaluation(float(value), violations)
 
-    def lengths(self, solution: Ints) -> tuple[Floats, Floats]:
-        """The distances from each facility to each vertex, and to each facility."""
-        fixed = self.links.distances[solution]
-        return fixed, fixed[:, solution]
-
     def encode(self, solution: Ints) -> dict[str, Any]:
         return {"vertices": [self.network.vertices.ids[vertex] for vertex in solution]}
 
@@ -99,10 +93,7 @@ class NetworkMinimax(Problem[Ints]):
         items = listed.items()
         if len(items) != self.facilities:
             raise listed.error(f"expected {self.facilities} vertices, found {len(items)}")
-        for item in items:
-            if item.text() not in vertices.index:
-                raise item.error(unknown("vertex", item.text(), vertices.ids))
-        return np.array([vertices.index[item.text()] for item in items], dtype=np.int64)
+        return np.array([item.position_in(vertices.index) for item in items], dtype=np.int64)
 
     def describe(self) -> str:
         facilities = "1 facility" if self.facilities == 1 else f"{self.facilities:,} facilities"

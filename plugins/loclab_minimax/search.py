@@ -91,11 +91,14 @@ def advance(search: Search, arcs: Arcs, work: int) -> int:
         elif counts[FAILURES] >= counts[RESTART_AT]:
             counts[RESTART_AT] = _FIRST_RESTART + counts[FAILURES] * 3 // 2
             _restart(search)
-        elif not _choose(search, arcs):
-            for facility in range(len(search.guide)):
-                list_vertices(domains.bits[facility], search.members)
-                search.guide[facility] = search.members[0]
-            return FOUND
+        else:
+            facility = _busiest(search)
+            if facility < 0:
+                _read_placement(search)
+                return FOUND
+            search.choices[counts[DEPTH]] = domains.counts[TRAIL]
+            counts[DEPTH] += 1
+            _cut(search, arcs.distances, facility)
     return PAUSED
 
 
@@ -122,7 +125,7 @@ def _learn(search: Search, arcs: Arcs, emptied: int) -> None:
     while depth and search.choices[depth - 1] > last:
         depth -= 1
     undo(domains, search.choices[depth])
-    enforce(domains, clauses, clause, np.int64(0))
+    enforce(domains, clauses, clause, 0)
     counts[DEPTH] = depth
     counts[FAILURES] += 1
     for other in range(len(analysis.activity)):
@@ -130,18 +133,21 @@ def _learn(search: Search, arcs: Arcs, emptied: int) -> None:
 
 
 @inner_kernel
-def _choose(search: Search, arcs: Arcs) -> bool:
-    """Cut the domain with most activity for its size. Returns False if none has a choice."""
-    domains, activity, chosen, most = search.domains, search.analysis.activity, -1, 0.0
-    for facility, size in enumerate(domains.sizes):
+def _busiest(search: Search) -> int:
+    """The facility with most activity for the root of its size, or -1 if none has a choice."""
+    activity, chosen, most = search.analysis.activity, -1, 0.0
+    for facility, size in enumerate(search.domains.sizes):
         if size > 1 and activity[facility] ** 2 > most * size:
             chosen, most = facility, activity[facility] ** 2 / size
-    domains.counts[WORK] += len(activity)
-    if chosen >= 0:
-        search.choices[search.counts[DEPTH]] = domains.counts[TRAIL]
-        search.counts[DEPTH] += 1
-        _cut(search, arcs.distances, chosen)
-    return chosen >= 0
+    search.domains.counts[WORK] += len(activity)
+    return chosen
+
+
+@inner_kernel
+def _read_placement(search: Search) -> None:
+    for facility in range(len(search.guide)):
+        list_vertices(search.domains.bits[facility], search.members)
+        search.guide[facility] = search.members[0]
 
 
 @inner_kernel

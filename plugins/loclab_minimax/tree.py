@@ -8,7 +8,7 @@ import numpy as np
 
 from loclab import Floats, InputError, Ints, Offers, Problem, Run, Solver, Stop, param
 from loclab.jit import inner_kernel
-from loclab_minimax.links import JUST_BELOW, Links, radii
+from loclab_minimax.links import JUST_BELOW, Links, link_costs, radii
 from loclab_minimax.problem import NetworkMinimax
 from loclab_minimax.separation import why_infeasible
 
@@ -49,7 +49,7 @@ class Bisection:
     """
 
     def __init__(self, links: Links, tree: Tree) -> None:
-        self.links, self.tree = links, tree
+        self.links, self.tree = links._replace(distances=tree.distances), tree
         self.floor, self.ceiling = 0.0, math.inf
         self._halve = False
 
@@ -64,9 +64,8 @@ class Bisection:
         if not sdla(self.tree, reach, apart, placement):
             self.floor = value
             return None
-        lengths = self.tree.distances[placement]
-        costs = links.fixed_weights * lengths, links.mutual_weights * lengths[:, placement]
-        self.ceiling = min(value * JUST_BELOW, max(each.max() for each in costs))
+        fixed, mutual = link_costs(links, placement)
+        self.ceiling = min(value * JUST_BELOW, max(fixed.max(), mutual.max()))
         return placement
 
 

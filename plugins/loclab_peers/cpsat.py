@@ -1,11 +1,9 @@
 """Google's CP-SAT as a baseline."""
 
-import importlib.util
 from dataclasses import dataclass
 from typing import Any
 
 from loclab import (
-    InputError,
     LinearModel,
     Offers,
     Problem,
@@ -16,6 +14,7 @@ from loclab import (
     off_clock,
     param,
 )
+from loclab_peers.extra import require_installed
 
 
 @dataclass(frozen=True)
@@ -33,8 +32,7 @@ class CpSat(Solver):
     model: str | None = param(None, "the linear model; by default the best that there is")
 
     def check(self, problem: Problem[Any], offers: Offers) -> None:
-        if importlib.util.find_spec("ortools") is None:
-            raise InputError("solver 'cp-sat' needs ortools: pip install 'loclab[peers]'")
+        require_installed(self.name, "ortools")
         choose(offers, LinearModel, self.model, problem.name)
 
     def solve(self, problem: Problem[Any], run: Run) -> None:

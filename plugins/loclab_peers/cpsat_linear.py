@@ -18,9 +18,9 @@ def solve(linear: LinearModel[Any], run: Run) -> None:
     program, sense = linear.program(), run.problem.sense
     try:
         model, variables, steps, extents = _whole_model(program)
-    except InputError as error:
+    except InputError as cause:
         raise InputError(
-            f"CP-SAT cannot state the model '{linear.name}' exactly: {error}; use solver=milp"
+            f"CP-SAT cannot state the model '{linear.name}' exactly: {cause}; use solver=milp"
         ) from None
 
     # Costs that are not fractions are rounded, and the bound gives way by the most that can do.

@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 from loclab import Bools, Floats, LinearModel, Run
 from loclab_peers.cpsat_search import search
 
-_NARROW = 0.1
+_NARROW = 0.005
 """In a gap this narrow, halving would pay for several hard refutations where one is enough."""
 
 _SETTINGS = {"cp_model_presolve": False, "linearization_level": 0, "symmetry_level": 0}
@@ -55,51 +55,52 @@ def _costs(weights: Floats, limits: Floats, lengths: Floats) -> Floats:
 
 def _place_below(links: Any, costs: Floats, value: float, run: Run) -> Any:
     """Ask CP-SAT for a placement in which every link costs less than `value`."""
-    allowed = costs < value
-    pairs = _binding_pairs(links, allowed, value)
-    _drop_unsupported(links, allowed, pairs, value, run)
-    if not allowed.any(axis=1).all():
-        return cp_model.INFEASIBLE
-
-    model = cp_model.CpModel()
-    for size in allowed.sum(axis=1):
-        model.add_exactly_one([model.new_bool_var("") for _ in range(size)])
-    variables = allowed.cumsum().reshape(allowed.shape) - 1
-    for j, k in pairs:
+    allowed, before = costs < value, math.inf
+    while before > (size := int(allowed.sum())):
         if run.expired:
             return cp_model.UNKNOWN
-        negated = ~variables[k, allowed[k]]
-        rows = _clashes(links, allowed, j, k, value)
-        for variable, row in zip(variables[j, allowed[j]].tolist(), rows, strict=True):
-            if literals := negated[row].tolist():
-                implication = model.proto.constraints.add()
-                implication.enforcement_literal.append(variable)
-                implication.bool_and.literals.extend(literals)
+        before, binding = size, _binding(links, allowed, value)
+        if not _drop_unsupported(links, allowed, binding, value):
+            return cp_model.INFEASIBLE
+
+    model = cp_model.CpModel()
+    for count in allowed.sum(axis=1):
+        model.add_exactly_one([model.new_bool_var("") for _ in range(count)])
+    variables, later = allowed.cumsum().reshape(allowed.shape) - 1, np.triu(binding)
+    for j in np.flatnonzero(later.any(axis=1)).tolist():
+        negated = ~variables[allowed & later[j, :, None]]
+        clashes = _clashes(links, allowed, j, later[j], value)
+        for variable, row in zip(variables[j, allowed[j]].tolist(), clashes, strict=True):
+            implication = model.proto.constraints.add()
+            implication.enforcement_literal.append(variable)
+            implication.bool_and.literals.extend(negated[row].tolist())
+        if run.expired:
+            return cp_model.UNKNOWN
     vertices = allowed.nonzero()[1]
     return search(model, run, lambda values: vertices[values > 0], **_SETTINGS).status
 
 
-def _binding_pairs(links: Any, allowed: Bools, value: float) -> list[list[int]]:
+def _binding(links: Any, allowed: Bools, value: float) -> Bools:
     """The pairs of facilities whose link rules out some choice of allowed vertices."""
     farthest = np.array([links.distances[vertices].max(axis=0) for vertices in allowed])
     longest = np.array([farthest[:, vertices].max(axis=1) for vertices in allowed])
-    binding = _costs(links.mutual_weights, links.mutual_limits, longest) >= value
-    return np.argwhere(np.triu(binding)).tolist()
+    return _costs(links.mutual_weights, links.mutual_limits, longest) >= value
 
 
-def _drop_unsupported(
-    links: Any, allowed: Bools, pairs: list[list[int]], value: float, run: Run
-) -> None:
-    """Rule out each vertex that clashes with every choice of some partner, to a fixed point."""
-    before = allowed.size + 1
-    while allowed.sum() < before and not run.expired:
-        before = allowed.sum()
-        for j, k in pairs:
-            clashes = _clashes(links, allowed, j, k, value)
-            allowed[j, allowed[j].copy()] = ~clashes.all(axis=1)
-            allowed[k, allowed[k].copy()] = ~clashes.all(axis=0)
+def _drop_unsupported(links: Any, allowed: Bools, binding: Bools, value: float) -> bool:
+    """Rule out each vertex that clashes with all of a partner's. False if a facility has none."""
+    for j in np.flatnonzero(binding.any(axis=1)).tolist():
+        sizes = allowed[binding[j]].sum(axis=1)
+        clashes = _clashes(links, allowed, j, binding[j], value)
+        hopeless = np.logical_and.reduceat(clashes, sizes.cumsum() - sizes, axis=1).any(axis=1)
+        if hopeless.all():
+            return False
+        allowed[j, np.flatnonzero(allowed[j])[hopeless]] = False
+    return True
 
 
-def _clashes(links: Any, allowed: Bools, j: int, k: int, value: float) -> Bools:
-    lengths = links.distances[allowed[j]][:, allowed[k]]
+def _clashes(links: Any, allowed: Bools, j: int, partners: Bools, value: float) -> Bools:
+    """A row for each vertex of facility j, and a column for each vertex of each partner."""
+    k, vertices = np.nonzero(allowed & partners[:, None])
+    lengths = links.distances[allowed[j]][:, vertices]
     return (lengths > links.mutual_limits[j, k]) | (links.mutual_weights[j, k] * lengths >= value)

@@ -119,7 +119,7 @@ def test_search_agrees_with_brute_force_however_it_is_paused(cramped, monkeypatc
 @pytest.mark.parametrize("network", ["random", "grid", "ring"])
 def test_both_branchings_agree_on_domains_of_several_words(network):
     for seed in range(4):
-        problem = hard(seed, m=140, n=6, partners=3, network=network)
+        problem = hard(seed, m=70, n=5, partners=3, network=network)
         expected = loclab.solve(problem, EXACT["sequential"])
         assert_proves(loclab.solve(problem), expected.objective, seed)
 

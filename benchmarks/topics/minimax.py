@@ -1,0 +1,217 @@
+"""Network minimax."""
+
+import time
+import tracemalloc
+from collections.abc import Iterator, Mapping
+from types import SimpleNamespace
+from typing import Any
+from unittest import mock
+
+from numba.extending import is_jitted
+
+import loclab
+from benchmarks.bench import Bench, Table, geometric_mean
+from loclab_minimax import conflicts, neighborhoods
+
+UNIFORM, HARD = "network-minimax", "network-minimax-hard"
+PUBLISHED = {
+    (10, 10): 0.1,
+    (20, 20): 0.1,
+    (30, 30): 0.1,
+    (30, 40): 0.2,
+    (40, 30): 0.4,
+    (40, 40): 0.5,
+    (50, 50): 1,
+    (100, 100): 3,
+    (100, 200): 10,
+    (200, 100): 24,
+    (200, 200): 31,
+    (500, 500): 390,
+}
+"""The paper's mean seconds for (m, n)."""
+
+SOLVERS = {
+    "default": {"name": "bnb"},
+    "sequential": {"name": "bnb", "branching": "sequential"},
+    "minimax-tree": {"name": "minimax-tree"},
+    "HiGHS": {"name": "milp"},
+    "CP-SAT, MILP": {"name": "cp-sat", "model": "assignment"},
+    "CP-SAT, clauses": {"name": "cp-sat"},
+    **{name: {"name": name} for name in ("tabu", "vns", "annealing")},
+}
+
+
+def tables(bench: Bench) -> Iterator[Table]:
+    yield paper_sizes(bench)
+    yield against_peers(bench)
+    yield hard_family(bench)
+    yield growth(bench)
+    yield local_search(bench)
+
+
+def paper_sizes(bench: Bench) -> Table:
+    seeds, limit = (2, 0.2) if bench.quick else (10, 0.5)
+    rows = []
+    for (m, n), published in PUBLISHED.items():
+        family = {"generator": UNIFORM, "seeds": seeds, "m": m, "n": n}
+        ours = measure(bench, family, "default", 60)
+        paper = measure(bench, family, "sequential", limit) if m < 500 else None
+        rows.append(
+            {"m": m, "n": n, "published, mean": 1000.0 * published}
+            | {"default, mean": 1000 * ours.seconds.mean(), "slowest": 1000 * ours.seconds.max()}
+            | {"proved": proved(ours), "loading": 1000 * seconds_to_load(family)}
+            | ({} if paper is None else summary("sequential", paper, ours))
+        )
+    method = (
+        f"Milliseconds to a proof on {seeds} `{UNIFORM}` instances of each size. The published "
+        "times are for the paper's own instances and a 1 GHz Celeron. Loading, which includes "
+        "the shortest paths, is off every solver's clock. `sequential` is the paper's branch and "
+        f"bound here, stopped at {limit} s: a geometric mean, with > if some run was stopped."
+    )
+    return Table("The paper's sizes", method, rows)
+
+
+def against_peers(bench: Bench) -> Table:
+    seeds, limit = (3, 1) if bench.quick else (10, 5)
+    family = {"generator": UNIFORM, "seeds": seeds, "m": 40, "n": 40}
+    ours, rows = measure(bench, family, "default", limit), []
+    for solver in ("default", "CP-SAT, clauses", "CP-SAT, MILP", "HiGHS"):
+        runs = ours if solver == "default" else measure(bench, family, solver, limit)
+        rows.append({"solver": solver} | summary("ms", runs, ours) | ratio(runs, ours))
+    method = (
+        f"Geometric means over {seeds} `{UNIFORM}` instances, one core each, stopped at {limit} s. "
+        "Times include building the model. The MILP leaves out the vertices and links that plain "
+        "bounds rule out. The clause model goes further: NumPy makes it arc consistent for each "
+        "value, and that takes most of its time."
+    )
+    return Table("Against HiGHS and CP-SAT at (40, 40)", method, rows)
+
+
+def hard_family(bench: Bench) -> Table:
+    seeds, limit, sizes = (1, 2, [60]) if bench.quick else (3, 8, [60, 100])
+    rows = []
+    for network in ("random", "grid", "ring"):
+        for size in sizes:
+            family = {"generator": HARD, "seeds": seeds, "network": network, "m": size, "n": size}
+            ours = measure(bench, family, "default", limit)
+            peer = measure(bench, family, "CP-SAT, clauses", limit)
+            rows.append(
+                {"network": network, "m = n": size}
+                | summary("default", ours, ours)
+                | summary("CP-SAT", peer, ours)
+                | ratio(peer, ours)
+            )
+    method = (
+        f"Milliseconds to a proof, geometric means over {seeds} `{HARD}` instances, stopped at "
+        f"{limit} s. CP-SAT has the clause model; building it is over half of its time."
+    )
+    return Table("A family that needs a search", method, rows)
+
+
+def growth(bench: Bench) -> Table:
+    limit = 0.5 if bench.quick else 3
+    small, large = (30, 300) if bench.quick else (100, 1000)
+    rows = []
+    for solver, settings in [
+        ("default", {"generator": UNIFORM}),
+        ("minimax-tree", {"generator": UNIFORM, "degree": 2}),
+        ("default", {"generator": HARD, "network": "grid"}),
+        ("default", {"generator": HARD, "network": "random"}),
+    ]:
+        for size in (small, large):
+            family = settings | {"m": size, "n": size}
+            run = measure(bench, family | {"seeds": 1}, solver, limit).iloc[0]
+            rows.append(
+                {
+                    "solver": solver,
+                    "family": " ".join(f"{key}={value}" for key, value in settings.items()),
+                    "m = n": size,
+                    "status": run.status,
+                    "gap": f"{1 - run.bound / run.objective:.1%}",
+                    "ms": 1000 * run.seconds,
+                    "peak MB": peak_megabytes(family, solver, limit),
+                }
+            )
+    method = (
+        f"One instance each, stopped at {limit} s. Ten times m and n is a hundred times the data. "
+        "Memory is the peak of the solver's traced allocations, beside the instance."
+    )
+    return Table("Ten times the size", method, rows)
+
+
+def local_search(bench: Bench) -> Table:
+    seeds, limit = (1, 0.2) if bench.quick else (3, 0.5)
+    rows = []
+    for network in ("random", "ring"):
+        family = {"generator": HARD, "seeds": seeds, "network": network}
+        bounds = measure(bench, family, "default", 10).bound
+        for solver in ("tabu", "vns", "annealing"):
+            gaps = measure(bench, family, solver, limit).objective / bounds - 1
+            rows.append(
+                {"network": network, "solver": solver, "mean gap": f"{gaps.mean(skipna=False):.1%}"}
+                | {"time in Python": f"{python_share(family, solver, limit):.0%}"}
+            )
+    method = f"The gap to the optimum after {limit} s, on {seeds} `{HARD}` instances, m = n = 100."
+    return Table("Local search", method, rows)
+
+
+def measure(bench: Bench, family: Mapping[str, Any], solver: str, seconds: float) -> Any:
+    experiment = {"instances": [family], "solvers": {solver: SOLVERS[solver]}, "seeds": 1}
+    runs = bench.run(experiment | {"stop": {"seconds": seconds}, "workers": 0})
+    assert runs.status.isin(["optimal", "feasible", "unknown"]).all(), runs.message.tolist()
+    return runs.set_index("instance").sort_index()
+
+
+def summary(label: str, runs: Any, ours: Any) -> dict[str, str]:
+    """The time and the proofs of some runs, once their optima are known to agree with ours."""
+    done = runs.status == "optimal"
+    assert (runs.objective == ours.objective)[done & (ours.status == "optimal")].all()
+    mean = 1000 * geometric_mean(runs.seconds)
+    text = f"{mean:,.0f}" if mean >= 100 else f"{mean:.3g}"
+    return {label: text if done.all() else f"> {text} ({proved(runs)} proved)"}
+
+
+def ratio(runs: Any, ours: Any) -> dict[str, float]:
+    return {"over default": geometric_mean(runs.seconds / ours.seconds)}
+
+
+def proved(runs: Any) -> str:
+    return f"{(runs.status == 'optimal').sum()} of {len(runs)}"
+
+
+def first_document(family: Mapping[str, Any]) -> dict[str, Any]:
+    return loclab.generate(**{key: value for key, value in family.items() if key != "seeds"})
+
+
+def seconds_to_load(family: Mapping[str, Any]) -> float:
+    document, began = first_document(family), time.perf_counter()
+    loclab.load(document)
+    return time.perf_counter() - began
+
+
+def peak_megabytes(family: Mapping[str, Any], solver: str, seconds: float) -> float:
+    problem = loclab.load(first_document(family))
+    tracemalloc.start()
+    loclab.solve(problem, SOLVERS[solver]["name"], stop={"seconds": seconds})
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def python_share(family: Mapping[str, Any], solver: str, seconds: float) -> float:
+    """The share of a search's time that is spent outside kernel calls."""
+    problem, spans = loclab.load(first_document(family)), []
+
+    def timed(kernel: Any) -> Any:
+        def call(*arguments: Any) -> Any:
+            began = time.perf_counter()
+            result = kernel(*arguments)
+            spans.append(time.perf_counter() - began)
+            return result
+
+        return call
+
+    kernels = {name: timed(value) for name, value in vars(conflicts).items() if is_jitted(value)}
+    with mock.patch.object(neighborhoods, "conflicts", SimpleNamespace(**kernels)):
+        result = loclab.solve(problem, solver, stop={"seconds": seconds})
+    return 1 - sum(spans) / result.seconds
