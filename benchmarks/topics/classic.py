@@ -1,6 +1,7 @@
 """The classic models."""
 
 import csv
+import gc
 import tracemalloc
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -53,7 +54,7 @@ def published_optima(bench: Bench, data: Path) -> Table:
 
 
 def against_spopt(bench: Bench, data: Path) -> Table:
-    limit = 3 if bench.quick else 10
+    limit = 3 if bench.quick else 8
     peers = {engine: {"name": "spopt", "engine": engine} for engine in ("highs", "cbc")}
     rows: list[dict[str, Any]] = []
     for number in range(1, 2 if bench.quick else 11):
@@ -79,7 +80,7 @@ def against_fasterpam(bench: Bench, data: Path) -> Table:
     rows = []
     for name in ("rl1304",) if bench.quick else ("rl1304", "pcb3038"):
         for p in (10, 100, 500):
-            for limit in (0.25,) if bench.quick else (0.25, 1.5):
+            for limit in (0.25,) if bench.quick else (0.25, 1.0):
                 path, peers = data / "tsplib" / f"{name}.tsp", {"peer": "fasterpam"}
                 runs = run(bench, path, "p-median", limit, peers, seeds, p=p)
                 ours, theirs = (
@@ -101,19 +102,22 @@ def against_fasterpam(bench: Bench, data: Path) -> Table:
 
 
 def against_highs(bench: Bench) -> Table:
-    limit, sizes = (1, (60, 25)) if bench.quick else (4, (300, 70))
+    limit, sizes = (0.7, (60, 25)) if bench.quick else (2, (200, 60))
     rows = []
     for problem in DEFAULTS:
         for generator, n in zip((problem, f"{problem}-hard"), sizes, strict=True):
             family = {"generator": generator, "seeds": 1, "n": n, "p": n // 10}
-            ours, highs = run(bench, family, problem, limit, {"highs": "milp"})
+            peers = {f"highs {on}": {"name": "milp", "presolve": on} for on in (True, False)}
+            ours, *theirs = run(bench, family, problem, limit, peers)
+            highs = min(theirs, key=lambda each: each.seconds)
             rows.append(
                 {"generator": generator, "n": n, "p": n // 10, "loclab, s": to_proof(ours)}
                 | {"HiGHS, s": to_proof(highs), "ratio": highs.seconds / ours.seconds}
             )
     method = (
         "Seconds to a proof. HiGHS runs through `milp`, on a model that a local search has pruned "
-        f"for the p-median and the p-center; > means stopped at {limit} s."
+        "for the p-median and the p-center, and with or without presolve, whichever is faster; "
+        f"> means stopped at {limit} s."
     )
     return Table("Against HiGHS", method, rows)
 
@@ -155,12 +159,14 @@ def run(
 ) -> Sequence[Any]:
     """The runs of the default solver, and then those of each peer."""
     solvers = {"loclab": DEFAULTS[problem], **(peers or {})}
+    gc.collect()  # or a run of a millisecond may pay for the last peer's model
     table = bench.run(
         {
             "instances": [str(instance) if isinstance(instance, Path) else instance],
             "problem": {"name": problem, **settings},
             "solvers": solvers,
             "seeds": seeds,
+            "workers": 0,  # starting a worker would take far longer than most of these runs
             "stop": {"seconds": seconds, "iterations": iterations},
         }
     )

@@ -8,8 +8,7 @@ from loclab import Ints
 from loclab_classic import weighting
 from loclab_classic.assignment import radius
 from loclab_classic.swaps import Swap
-from loclab_sites import cover_space, improve_cover, pack
-from loclab_sites.exact import explore, plant_root
+from loclab_sites import cover_space, explore, improve_cover, pack, plant_root
 
 Verdict = Literal["covered", "impossible", "undecided"]
 

@@ -45,6 +45,7 @@ class LadderModel(LinearModel[ServiceProblem]):
     """
 
     name = "ladder"
+    presolve = False
 
     def decode(self, values: Floats) -> Ints:
         free = self.problem.free
@@ -64,7 +65,8 @@ class LadderModel(LinearModel[ServiceProblem]):
             + _ones(ladders.rungs + 1, ladders.sites, shape)
             + _ones(np.full(sites, rungs), np.arange(sites), shape)
         )
-        scale = float(np.quantile(rises[rises > 0], 0.1, method="lower")) if rises.any() else 1.0
+        sizes = np.append(rises, abs(offset))
+        scale = float(np.quantile(sizes[sizes > 0], 0.1, method="lower")) if sizes.any() else 1.0
         return LinearProgram(
             costs=np.r_[np.zeros(sites), np.minimum(rises / scale, _DEAREST)],
             matrix=matrix,

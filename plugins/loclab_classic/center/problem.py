@@ -3,7 +3,9 @@
 import dataclasses
 from dataclasses import dataclass
 
-from loclab import CostTable, param
+import numpy as np
+
+from loclab import CostTable, Drawing, Ints, Segments, param
 from loclab_classic.service import ServiceProblem
 from loclab_sites import SiteSettings
 
@@ -31,3 +33,13 @@ class PCenter(ServiceProblem):
                 clients, clients if table.sites is table.clients else table.sites, table.costs
             )
         super().__init__(table, settings)
+
+    def draw(self, solution: Ints) -> Drawing:
+        """The assignments, with the one that sets the radius in bold."""
+        drawing = super().draw(solution)
+        sites, costs = self.assignment(solution)
+        paid = self.weights[sites >= 0] * costs[sites >= 0]
+        links = next(layer for layer in drawing.layers if isinstance(layer, Segments))
+        longest = paid == paid.max(initial=-np.inf)
+        radius = Segments(links.starts[longest], links.ends[longest], "radius", "alert", bold=True)
+        return dataclasses.replace(drawing, layers=[*drawing.layers, radius])

@@ -34,6 +34,11 @@ def test_the_center_uses_weights_only_when_asked_and_says_so():
     assert (weighted.objective, weighted.solution["sites"], weighted.notes) == (10, ["4"], ())
 
 
+def test_the_centers_map_marks_the_link_that_sets_the_radius():
+    marked = PCenter.from_points(LINE, p=1).draw(np.array([2])).layers[-1]
+    assert (marked.starts.tolist(), marked.ends.tolist()) == ([[10, 0]], [[2, 0]])
+
+
 def test_p_counts_the_sites_beside_those_that_are_open():
     result = loclab.solve(PMedian.from_points(LINE, p=1, open=["4"]))
     assert (result.objective, result.solution["sites"]) == (2, ["2"])
