@@ -21,6 +21,7 @@ from benchmarks.bench import Bench, Table
 from loclab import Bools, Floats
 from loclab_centroid import neighborhoods
 from loclab_sites import cover_space, max_cover, pack, solve_cover
+from loclab_sites.bitsets import demand_of
 
 FOLLOWER_CASES = [  # generator, n, p = r, weighted, instances in the full form
     ("medianoid", 100, 10, False, 1000),
@@ -81,7 +82,8 @@ def exact_follower(bench: Bench) -> Table:
             abs(solve_cover(*case, p).weight - optimum) < 0.5
             for case, optimum in zip(packed, optima, strict=True)
         )
-        spaces = [cover_space(weights, n, p) for _, weights in packed]
+        space = cover_space(np.ones(n), n, p)
+        spaces = [space._replace(demand=demand_of(weights)) for _, weights in packed]
         began = time.process_time()
         for space, (covers, _) in zip(spaces, packed, strict=True):
             max_cover(space, covers, np.full(p, -1), -math.inf, math.inf, math.inf)
@@ -93,8 +95,8 @@ def exact_follower(bench: Bench) -> Table:
         )
     method = (
         "Mean CPU milliseconds to prove the reply to a random leader, from no start. loclab's "
-        "`max_cover` gets bitsets and its working arrays; `scipy.optimize.milp` (HiGHS) gets the "
-        "sparse covering model. Building either is left out."
+        "`max_cover` gets bitsets and reuses its working arrays; `scipy.optimize.milp` (HiGHS) "
+        "gets the sparse covering model. Building either is left out."
     )
     return Table("The exact follower", method, rows)
 

@@ -5,19 +5,12 @@ from loclab_sites.bitsets import pack
 from loclab_sites.branching import CoverBranching
 from loclab_sites.coverage import CoverProblem, WeightProblem
 from loclab_sites.draw import Firm, firm_records
-from loclab_sites.exact import (
-    Cover,
-    CoverSpace,
-    cover_space,
-    explore,
-    max_cover,
-    plant_root,
-    solve_cover,
-)
+from loclab_sites.exact import Cover, explore, max_cover, solve_cover
 from loclab_sites.inputs import located, site_positions, weighted, weights_of
 from loclab_sites.models import CoverModel, CoverRelaxation
 from loclab_sites.neighborhoods import CoverSwap
 from loclab_sites.problem import Choice, SiteProblem, SiteSettings
+from loclab_sites.space import CoverSpace, cover_space, plant_root
 from loclab_sites.tally import improve_cover
 
 __all__ = [

@@ -70,6 +70,14 @@ def add_up(values: Floats, word: int, bits: np.uint64) -> float:
 
 
 @inner_kernel
+def count_shared(first: Words, second: Words) -> int:
+    count = 0
+    for word in range(len(first)):
+        count += popcount(first[word] & second[word])
+    return count
+
+
+@inner_kernel
 def weigh_word(demand: Demand, word: int, bits: np.uint64) -> float:
     return popcount(bits) * demand.unit if demand.unit else add_up(demand.weights, word, bits)
 
@@ -78,10 +86,7 @@ def weigh_word(demand: Demand, word: int, bits: np.uint64) -> float:
 def weigh(demand: Demand, first: Words, second: Words) -> float:
     """The weight of the clients that are in both sets."""
     if demand.unit:
-        count = 0
-        for word in range(len(first)):
-            count += popcount(first[word] & second[word])
-        return count * demand.unit
+        return count_shared(first, second) * demand.unit
     total = 0.0
     for word in range(len(first)):
         total += add_up(demand.weights, word, first[word] & second[word])

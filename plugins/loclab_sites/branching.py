@@ -7,12 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loclab import Branching, Ints, Node, Words
+from loclab_methods import Annealing
 from loclab_sites.bitsets import pack
 from loclab_sites.coverage import CoverProblem
-from loclab_sites.exact import cover_space, explore, plant_root
+from loclab_sites.exact import explore
+from loclab_sites.space import cover_space, plant_root
 from loclab_sites.tally import improve_cover
 
 _SLICE = 2e7
+_SLICES_BEFORE_ANNEALING = 20
+"""A search this long is better off with a stronger incumbent than its own dives give."""
 
 
 class Level(NamedTuple):
@@ -36,23 +40,30 @@ class CoverBranching(Branching[CoverProblem]):
         members, weights, self._secured = self.problem.remainder()
         self._covers = pack(members)
         self._space = cover_space(weights, len(members), self.problem.p)
-        self._chosen = np.full(self.problem.p, -1)
+        self._chosen, self._slices = np.full(self.problem.p, -1), 0
 
     def root(self) -> Node:
         space = self._space
-        if self.run.best is not None:
-            self._chosen[:] = np.searchsorted(self.problem.free, self.run.best)
+        self._adopt_incumbent()
         self._report(improve_cover(space.tally, space.demand, self._covers, self._chosen, math.inf))
         plant_root(space, self._covers)
         return self._set_aside(0)
 
     def expand(self, node: Node) -> list[Node]:
+        self._slices += 1
+        if self._slices == _SLICES_BEFORE_ANNEALING:
+            Annealing().solve(self.problem, self.run.phase(iterations=Annealing.steps, share=0.5))
+            self._adopt_incumbent()
         base = self._take_up(node)
         weight, top = explore(
             self._space, self._covers, self._chosen, base, -math.inf, math.inf, _SLICE
         )
         self._report(weight)
         return [self._set_aside(level) for level in range(top, base - 1, -1)]
+
+    def _adopt_incumbent(self) -> None:
+        if self.run.best is not None:
+            self._chosen[:] = np.searchsorted(self.problem.free, self.run.best)
 
     def _report(self, weight: float) -> None:
         self.run.report(self.problem.free[self._chosen], self._secured + weight)
