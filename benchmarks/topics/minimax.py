@@ -82,7 +82,7 @@ def against_peers(bench: Bench) -> Table:
         f"Geometric means over {seeds} `{UNIFORM}` instances, one core each, stopped at {limit} s. "
         "Times include building the model. The MILP leaves out the vertices and links that plain "
         "bounds rule out. The clause model goes further: NumPy makes it arc consistent for each "
-        "value, and that takes most of its time."
+        "value. Most of its time goes to that and to building the model, outside CP-SAT."
     )
     return Table("Against HiGHS and CP-SAT at (40, 40)", method, rows)
 

@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterator, Sequence
 import numpy as np
 
 from loclab import Branching, Floats, Ints, Node
+from loclab_methods import Vns
 from loclab_minimax.arcs import Arcs
 from loclab_minimax.construct import centre, place_greedily
 from loclab_minimax.domains import packed
@@ -31,11 +32,13 @@ class Threshold(Branching[NetworkMinimax]):
     name = "threshold"
     fits = NetworkMinimax
     search: Search
+    """The last search, which asked for a placement below `searched`."""
 
     def prepare(self) -> None:
         self.links = self.problem.links
-        self.floor = 0.0
-        self.found = math.inf
+        self.floor, self.found = 0.0, math.inf
+        self.activity = np.full(self.problem.facilities, 1e-3)
+        self.searched = -math.inf
 
     @property
     def ceiling(self) -> float:
@@ -55,8 +58,8 @@ class Threshold(Branching[NetworkMinimax]):
     def _search(self) -> Iterator[None]:
         """It is dropped once `floor` meets the best value, or is infinite."""
         yield from self._first_bounds()
-        self.activity, self.searched = np.full(self.problem.facilities, 1e-3), -math.inf
-        yield from self._decide(self.floor * (1 + 1e-10) + 1e-300, _PATIENCE)
+        just_above = self.floor * (1 + 1e-10) + 1e-300
+        yield from self._decide(just_above, _PATIENCE)
         if self.run.best is None:
             yield from self._decide(math.inf)
 
@@ -64,6 +67,9 @@ class Threshold(Branching[NetworkMinimax]):
         hard = math.inf
         while middle := _between(self.floor, min(hard, self.ceiling)):
             if not (yield from self._decide(middle, _PATIENCE)):
+                if hard == math.inf:
+                    self._search_locally()
+                    yield
                 hard = middle
         while middle := _between(hard, self.ceiling):
             if not (yield from self._decide(middle, _PATIENCE)):
@@ -91,7 +97,7 @@ class Threshold(Branching[NetworkMinimax]):
         """Look for a placement below `value`. Returns False if patience ran out first."""
         whole, links = self.problem.integral, self.links
         value = float(np.ceil(value)) if whole else value
-        if value <= self.searched:
+        if value <= self.searched:  # the last search's clauses hold here too
             narrow(self.search, packed(self.costs < value))
         else:
             self.search = Search.of(self.costs < value, self.activity)
@@ -109,6 +115,10 @@ class Threshold(Branching[NetworkMinimax]):
             self.floor = value
         yield
         return True
+
+    def _search_locally(self) -> None:
+        """On a hard instance this finds good placements far sooner, should the run be cut short."""
+        Vns().solve(self.problem, self.run.phase(stall=self.problem.facilities, share=0.5))
 
     def _report(self, placement: Ints) -> None:
         value = centre(self.links, self.costs, placement)

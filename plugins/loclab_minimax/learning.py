@@ -15,8 +15,7 @@ class Analysis(NamedTuple):
     """A failure follows from the loss of the vertices `missed`, so some facility needs one back.
 
     `recent` are the vertices lost since the last choice, and `pending` marks the facilities that
-    miss one of those. A facility's `activity` grows
-    when it takes part in a failure.
+    miss one of those. A facility's `activity` grows when it takes part in a failure.
     """
 
     missed: Words

@@ -31,6 +31,7 @@ _FIRST_RESTART = 100
 _DECAY = 0.97
 _LEAST_ACTIVITY = 1e-6
 _BUSY = 0.1
+"""The activity above which a facility counts as failing often. A failure adds 1 or more."""
 
 
 class Search(NamedTuple):

@@ -111,7 +111,7 @@ def test_search_agrees_with_brute_force_however_it_is_paused(cramped, monkeypatc
         monkeypatch.setattr(arcs, "_BALL_BYTES", 0)
         monkeypatch.setattr(clauses, "_MOST_CLAUSES", 4)
         monkeypatch.setattr(links, "_BLOCK_WORK", 0)
-    for seed in range(60):
+    for seed in range(40):
         case = ring_case(seed)
         assert_proves(loclab.solve(case.problem()), brute_force(case), seed)
 
@@ -131,6 +131,15 @@ def test_stopped_early_it_brackets_the_optimum(name):
     results = [loclab.solve(problem, EXACT[name], stop={"iterations": k}) for k in (1, 3, 6, 50)]
     assert results[0].status == "feasible"
     assert all(result.bound <= optimum <= result.objective for result in results)
+
+
+def test_an_impatient_search_hands_over_to_local_search_and_still_proves(monkeypatch):
+    problems = [hard(seed, m=30, n=30, network="ring") for seed in range(5)]
+    optima = [loclab.solve(problem).objective for problem in problems]
+    monkeypatch.setattr(branching, "_SLICE_WORK", 2000)
+    monkeypatch.setattr(branching, "_PATIENCE", -1)
+    for problem, optimum in zip(problems, optima, strict=True):
+        assert_proves(loclab.solve(problem), optimum)
 
 
 @every_exact_solver

@@ -8,8 +8,9 @@ import pytest
 import loclab
 from loclab import Branching, Run, Stop
 from loclab_minimax import arcs, clauses
+from loclab_minimax.domains import packed
 from loclab_minimax.links import fixed_costs, radii
-from loclab_minimax.search import FAILURES, FOUND, PAUSED, Search, advance
+from loclab_minimax.search import FAILURES, FOUND, PAUSED, REFUTED, Search, advance, narrow
 from loclab_minimax.separation import separated
 from loclab_minimax.sequential import Sequential
 from tests.plugins.minimax.reference import all_values, random_case
@@ -64,6 +65,13 @@ def test_clause_learning_agrees_with_backtracking(cramped, monkeypatch):
         failures += search.counts[FAILURES]
     assert 5 < sum(answers) < 35
     assert failures > 1000
+
+
+def test_a_lower_value_that_empties_a_domain_is_refuted():
+    search = Search.of(np.eye(2, dtype=bool), np.ones(2))
+    narrow(search, packed(np.array([[True, False], [True, False]])))
+    links = arcs.Arcs.of(np.zeros((2, 2)), 1 - np.eye(2), search.domains)
+    assert advance(search, links, 100) == REFUTED
 
 
 def test_separated_limits_are_the_shortest_chains_and_lose_no_placement():
