@@ -103,7 +103,7 @@ def hard_family(bench: Bench) -> Table:
             )
     method = (
         f"Milliseconds to a proof, geometric means over {seeds} `{HARD}` instances, stopped at "
-        f"{limit} s. CP-SAT has the clause model; building it is over half of its time."
+        f"{limit} s. CP-SAT has the clause model, and its time includes building that."
     )
     return Table("A family that needs a search", method, rows)
 

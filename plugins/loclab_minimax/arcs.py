@@ -9,6 +9,8 @@ from loclab.jit import inner_kernel, lowest_bit, popcount
 from loclab_minimax.domains import WORK, Domains, keep, list_vertices
 from loclab_minimax.links import arc_lists
 
+_FEW_PARTNERS = 20
+"""Up to this many a facility, finding the slack links costs more than revising them."""
 _MOST_SHELVES = 256
 _BALL_BYTES = 32_000_000
 
@@ -33,8 +35,11 @@ class Arcs(NamedTuple):
     def of(cls, radii: Floats, distances: Floats, domains: Domains) -> "Arcs":
         """`radii` is a matrix over the facilities."""
         size, words = len(distances), domains.bits.shape[1]
-        binding = np.zeros(radii.shape, dtype=np.bool_)
-        _mark_binding(binding, radii, distances, domains.bits, np.empty(size), np.empty(size, int))
+        binding = radii < distances.max()
+        if np.count_nonzero(binding) > _FEW_PARTNERS * len(radii):
+            _unmark_slack(
+                binding, radii, distances, domains.bits, np.empty(size), np.empty(size, int)
+            )
         distinct, ranks = np.unique(radii[binding], return_inverse=True)
         step = 1 + len(distinct) // min(_MOST_SHELVES, 1 + _BALL_BYTES // (8 * size * words))
         shelf_radii = distinct[::step].copy()
@@ -50,10 +55,10 @@ class Arcs(NamedTuple):
 
 
 @inner_kernel
-def _mark_binding(
+def _unmark_slack(
     binding: Bools, radii: Floats, distances: Floats, bits: Words, farthest: Floats, members: Ints
 ) -> None:
-    """Mark the pairs of facilities that can stand too far apart."""
+    """Unmark the pairs of facilities whose domains lie wholly within reach of each other."""
     for facility in range(len(bits)):
         for vertex in range(len(farthest)):
             farthest[vertex] = 0
@@ -61,11 +66,13 @@ def _mark_binding(
             for vertex, distance in enumerate(distances[member]):
                 farthest[vertex] = distance if distance > farthest[vertex] else farthest[vertex]
         for other in range(facility):
-            if radii[facility, other] < np.inf:
+            if binding[facility, other]:
+                longest = 0.0
                 for member in members[: list_vertices(bits[other], members)]:
-                    if farthest[member] > radii[facility, other]:
-                        binding[facility, other] = binding[other, facility] = True
-                        break
+                    longest = max(longest, farthest[member])
+                binding[facility, other] = binding[other, facility] = (
+                    longest > radii[facility, other]
+                )
 
 
 @inner_kernel
@@ -120,5 +127,8 @@ def _within(distances: Floats, radius: float, word: int, among: np.uint64) -> np
 def _fill(arcs: Arcs, shelf: int, centre: int) -> None:
     distances, radius = arcs.distances[centre], arcs.shelf_radii[shelf]
     for word in range(arcs.balls.shape[2]):
-        arcs.balls[shelf, centre, word] = _within(distances, radius, word, ~np.uint64(0))
+        inside, part = np.uint64(0), distances[64 * word : 64 * word + 64]
+        for bit in range(len(part)):
+            inside |= np.uint64(part[bit] <= radius) << np.uint64(bit)
+        arcs.balls[shelf, centre, word] = inside
     arcs.filled[shelf, centre] = True

@@ -109,6 +109,7 @@ def test_search_agrees_with_brute_force_however_it_is_paused(cramped, monkeypatc
         monkeypatch.setattr(branching, "_SLICE_WORK", 20)
         monkeypatch.setattr(branching, "_PATIENCE", 0)
         monkeypatch.setattr(arcs, "_BALL_BYTES", 0)
+        monkeypatch.setattr(arcs, "_FEW_PARTNERS", 0)
         monkeypatch.setattr(clauses, "_MOST_CLAUSES", 4)
         monkeypatch.setattr(links, "_BLOCK_WORK", 0)
     for seed in range(40):

@@ -70,7 +70,7 @@ def test_clause_learning_agrees_with_backtracking(cramped, monkeypatch):
 def test_a_lower_value_that_empties_a_domain_is_refuted():
     search = Search.of(np.eye(2, dtype=bool), np.ones(2))
     narrow(search, packed(np.array([[True, False], [True, False]])))
-    links = arcs.Arcs.of(np.zeros((2, 2)), 1 - np.eye(2), search.domains)
+    links = arcs.Arcs.of(np.full((2, 2), np.inf), 1 - np.eye(2), search.domains)
     assert advance(search, links, 100) == REFUTED
 
 
