@@ -16,6 +16,7 @@ client, a crossing of two curves, or a whole circle.
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +38,9 @@ from loclab_plane_centroid.geometry import (
 
 _MOST_CLIENTS = 200
 """The curves grow as the cube of the clients, and their crossings as the square of that."""
+
+_NONE: Any = np.int64(0)
+"""A count of zero. A literal would make numba compile its callee twice."""
 
 Circle = tuple[float, float, float]
 
@@ -118,7 +122,7 @@ def _add_triple(xy: Floats, radii: Floats, a: int, b: int, c: int, circles: list
 @kernel
 def _crossings_on_segment(segments: Floats, circles: Floats) -> Floats:
     """Where the first segment crosses the other segments and the circles."""
-    places, count = np.empty((len(segments) + 2 * len(circles), 2)), np.int64(0)
+    places, count = np.empty((len(segments) + 2 * len(circles), 2)), _NONE
     a, b = point(segments, 0), (segments[0, 2], segments[0, 3])
     for other in range(1, len(segments)):
         ends = point(segments, other), (segments[other, 2], segments[other, 3])
@@ -135,7 +139,7 @@ def _crossings_on_circle(circles: Floats) -> Floats:
     """A point of the first circle, and where it crosses the others."""
     centre, radius = point(circles, 0), circles[0, 2]
     places = np.empty((2 * len(circles), 2))
-    count = _append(places, np.int64(0), (centre[0] + radius, centre[1]))
+    count = _append(places, _NONE, (centre[0] + radius, centre[1]))
     for other in range(1, len(circles)):
         about, size = point(circles, other), circles[other, 2]
         count = _append(places, count, circles_cross(centre, radius, about, size))

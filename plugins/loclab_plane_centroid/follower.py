@@ -10,12 +10,9 @@ from loclab import Floats, Ints
 from loclab.jit import kernel
 from loclab_plane_centroid.discs import Cells, list_cells, new_cells, place_inside, set_cell
 from loclab_plane_centroid.geometry import point
-from loclab_sites import CoverSpace, cover_space, improve_cover, max_cover
-from loclab_sites.exact import explore, plant_root
+from loclab_sites import CoverSpace, cover_space, explore, improve_cover, max_cover, plant_root
 
 # Limits on the coverage solver's work, whose unit is roughly a nanosecond.
-ROUGH_WORK = 3e4
-"""For a candidate move: the root of the tree, which is always finished, and little more."""
 SLICE_WORK = 2e7
 """Between two looks at the clock."""
 QUICK_WORK = 5e7

@@ -45,4 +45,4 @@ class Lattice(Uniform):
     lines: int = param(8, "grid lines each way", least=1)
 
     def places(self, rng: np.random.Generator) -> Floats:
-        return rng.integers(self.lines, size=(self.n, 2)) * float(_SIDE // self.lines)
+        return rng.integers(self.lines, size=(self.n, 2)).astype(np.float64) * (_SIDE / self.lines)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints
+from loclab import Floats
 from loclab.jit import kernel
 from loclab_plane_centroid.geometry import ROUNDING, between, distance, point
 
@@ -21,44 +21,58 @@ class Deepest(NamedTuple):
     """The weight of the heaviest half-plane that leaves the site out."""
 
 
-def deepest_point(xy: Floats, weights: Floats, leeway: float = ROUNDING) -> Deepest:
-    """The site that concedes least, if it may lie outside a half-plane by `leeway`."""
+def heaviest_halfplanes(xy: Floats, weights: Floats) -> Floats:
+    """Rows (a, b, c, weight) for half-planes ax + by <= c with unit normals, the heaviest first."""
     planes = _halfplanes(xy, weights)
-    x, y, conceded = _intersect(planes, np.argsort(-planes[:, 3], kind="stable"), leeway)
+    return planes[np.argsort(-planes[:, 3], kind="stable")]
+
+
+def deepest_point(planes: Floats, leeway: float = ROUNDING) -> Deepest:
+    """The site that concedes least, if it may lie outside a half-plane by `leeway`."""
+    x, y, conceded = _intersect(planes, leeway)
     return Deepest(np.array([x, y]), conceded)
 
 
 @kernel
 def _halfplanes(xy: Floats, weights: Floats) -> Floats:
-    """Rows (a, b, c, weight) for the half-planes ax + by <= c, where (a, b) has length 1."""
     planes, count = np.empty((len(xy) * (len(xy) + 3), 4)), 0
     for client in range(len(xy)):
         x, y = point(xy, client)
-        for other in range(-2, client):
-            if other < 0:
-                a, b = other + 2.0, -1.0 - other
-            else:
-                apart = distance((x, y), point(xy, other))
-                if apart < ROUNDING:
-                    continue
-                a, b = (xy[other, 1] - y) / apart, (x - xy[other, 0]) / apart
-            below = above = 0.0
-            for each in range(len(xy)):
-                height = a * (xy[each, 0] - x) + b * (xy[each, 1] - y)
-                below += weights[each] * (height <= ROUNDING)
-                above += weights[each] * (height >= -ROUNDING)
-            for sign, weight in ((1.0, below), (-1.0, above)):
-                planes[count, 0], planes[count, 1] = sign * a, sign * b
-                planes[count, 2], planes[count, 3] = sign * (a * x + b * y), weight
+        a, b = _normals(xy, client)
+        below, above = np.zeros(len(a)), np.zeros(len(a))
+        for each in range(len(xy)):
+            across, up, weight = xy[each, 0] - x, xy[each, 1] - y, weights[each]
+            for line in range(len(a)):
+                height = a[line] * across + b[line] * up
+                below[line] += weight if height <= ROUNDING else 0.0
+                above[line] += weight if height >= -ROUNDING else 0.0
+        for line in range(len(a)):
+            for sign, weight in ((1.0, below[line]), (-1.0, above[line])):
+                planes[count, 0], planes[count, 1] = sign * a[line], sign * b[line]
+                planes[count, 2], planes[count, 3] = sign * (a[line] * x + b[line] * y), weight
                 count += 1
     return planes[:count]
 
 
 @kernel
-def _intersect(planes: Floats, order: Ints, leeway: float) -> tuple[float, float, float]:
+def _normals(xy: Floats, client: int) -> tuple[Floats, Floats]:
+    """Those of the lines through a client: along the axes, and towards each earlier client."""
+    a, b, count = np.zeros(client + 2), np.zeros(client + 2), 2
+    a[0] = b[1] = 1.0
+    for other in range(client):
+        apart = distance(point(xy, client), point(xy, other))
+        if apart > ROUNDING:
+            a[count] = (xy[other, 1] - xy[client, 1]) / apart
+            b[count] = (xy[client, 0] - xy[other, 0]) / apart
+            count += 1
+    return a[:count], b[:count]
+
+
+@kernel
+def _intersect(planes: Floats, leeway: float) -> tuple[float, float, float]:
     """Clip a square until a half-plane misses what is left: its middle, and that one's weight."""
     polygon, conceded = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)], 0.0
-    for plane in order:
+    for plane in range(len(planes)):
         a, b, c = planes[plane, 0], planes[plane, 1], planes[plane, 2] + leeway
         clipped, last = polygon[:0], polygon[-1]
         for corner in polygon:

@@ -11,7 +11,6 @@ from loclab import Bools, Floats, Ints, Move, Neighborhood, Params, Range, TabuL
 from loclab.jit import random_state
 from loclab_plane_centroid.curves import candidate_places, require_few_clients
 from loclab_plane_centroid.discs import nearest_distances
-from loclab_plane_centroid.follower import QUICK_WORK, ROUGH_WORK
 from loclab_plane_centroid.geometry import ROUNDING
 from loclab_plane_centroid.problem import PlaneCentroid
 from loclab_plane_centroid.proposals import propose
@@ -25,15 +24,13 @@ _FEW_PLACES = 16
 class KlSwap(Neighborhood[PlaneCentroid]):
     """Move up to k sites by at most l each: one to the best of many places, the rest at random.
 
-    Values rest on replies that are seldom beaten but not proved; `report` proves them.
+    A value is exact unless the market is too large to prove the reply; `report` then lowers it.
     A site's tabu attribute is the client nearest to it.
     """
 
     name = "kl-swap"
     fits = PlaneCentroid
     exact = False
-    work = ROUGH_WORK
-    """What a reply to a candidate may cost."""
 
     @dataclass(frozen=True)
     class Settings(Params):
@@ -41,7 +38,7 @@ class KlSwap(Neighborhood[PlaneCentroid]):
         l: float | None = param(None, "how far a site may move; by default any distance", above=0)
         places: int = param(200, "places tried for a site", least=4, tune=Range(20, 2000, log=True))
         heat: float = param(
-            0.2,
+            0.15,
             "the loss that the weakest shake allows a site, in mean client weights",
             least=0,
             tune=Range(0.05, 1, log=True),
@@ -58,7 +55,7 @@ class KlSwap(Neighborhood[PlaneCentroid]):
         self._record = -math.inf
 
     def reset(self, solution: Floats) -> None:
-        self.apply(self._valued(self._market.inward(solution), self.work))
+        self.apply(self._valued(self._market.inward(solution)))
 
     def solution(self) -> Floats:
         return self._market.outward(self._sites)
@@ -74,14 +71,12 @@ class KlSwap(Neighborhood[PlaneCentroid]):
 
     def report(self) -> None:
         if self.problem.better(self.value, self._record):
-            self.apply(self._valued(self._sites, QUICK_WORK))
-        if self.problem.better(self.value, self._record):
             self._record = self.value
             self.problem.report(self.run, self.solution())
 
     def sample(self) -> Move:
         site = int(self._rng.integers(self.size))
-        return self._valued(self._displaced([site, *self._companions(site)]), self.work)
+        return self._valued(self._displaced([site, *self._companions(site)]))
 
     def scan(self, beat: float, tabu: TabuList | None = None, share: float = 1.0) -> Move | None:
         best = None
@@ -93,7 +88,7 @@ class KlSwap(Neighborhood[PlaneCentroid]):
                 aspiration = tabu.aspiration if tabu else beat
                 for group, least in ((places[free], beat), (places[~free], aspiration)):
                     self._screen.floor = max(beat, least)
-                    for place, value in self._screen.records(others, group, self.work):
+                    for place, value in self._screen.records(others, group):
                         best, beat = self._move(value, _with(sites, site, place)), value
         return best
 
@@ -125,7 +120,7 @@ class KlSwap(Neighborhood[PlaneCentroid]):
         others = self._others(sites, site)
         self._screen.floor = before - allowance - 2 * self._market.rounding
         for places in candidates(others, sites[site]):
-            for place, value in self._screen.records(others, places, self.work):
+            for place, value in self._screen.records(others, places):
                 self.apply(Move(value, _with(sites, site, place)))
                 self._screen.floor = max(value, before)
         self.report()
@@ -135,7 +130,9 @@ class KlSwap(Neighborhood[PlaneCentroid]):
         return self._random_candidates(others, site)
 
     def _random_candidates(self, others: Floats, site: Floats) -> Iterable[Floats]:
-        return [self._proposed(others, site, self.settings.places)]
+        """The farthest come first, so that a step across a plateau is a long one."""
+        places = self._proposed(others, site, self.settings.places)
+        return [places[np.hypot(*(places - site).T).argsort(kind="stable")[::-1]]]
 
     def _proposed(self, others: Floats, site: Floats, count: int) -> Floats:
         xy, corner = self._market.xy, self._market.corner
@@ -165,9 +162,9 @@ class KlSwap(Neighborhood[PlaneCentroid]):
         rest = np.concatenate((sites[:site], sites[site + 1 :]))
         return np.minimum(self._standing, nearest_distances(self._market.xy, rest))
 
-    def _valued(self, sites: Floats, work: float) -> Move:
+    def _valued(self, sites: Floats) -> Move:
         self._screen.floor = -math.inf
-        _, value = next(self._screen.records(self._others(sites, 0), sites[:1], work))
+        _, value = next(self._screen.records(self._others(sites, 0), sites[:1]))
         return Move(value, sites)
 
     def _attributes(self, places: Floats) -> Ints:
@@ -193,7 +190,6 @@ class BestSite(KlSwap):
     """Move one site to its best place of all, as plane-add-site does. Thorough and slow."""
 
     name = "best-site"
-    work = QUICK_WORK
 
     def prepare(self) -> None:
         require_few_clients(self.problem.market.xy)

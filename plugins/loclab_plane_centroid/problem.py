@@ -31,7 +31,7 @@ from loclab_sites import located, weighted
 
 Sites = tuple[tuple[float, float], ...]
 
-_KEYS = ("problem", "name", "comment", "clients", "vertices", "edges")
+_KEYS = ("problem", "name", "comment", "clients", "vertices", "edges", "forbidden", "allowed")
 _SETTING_KEYS = ("p", "r", "margin", "open", "leader")
 """Those of both problems, so that one file can serve them."""
 _MOST_SITES = 10_000
@@ -66,6 +66,8 @@ class PlaneProblem(Problem[Floats]):
                 f"{cls.name} opens sites anywhere, so it takes no candidate sites: leave them "
                 f"out, or solve problem={cls.name.removeprefix('plane-')}"
             )
+        if data.forbidden is not None or data.allowed is not None:
+            data.notes.append("This problem does not use the given zones.")
         data.document.refuse_other_keys((*_KEYS, *_SETTING_KEYS))
         return cls(data, settings)
 

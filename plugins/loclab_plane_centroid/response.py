@@ -4,7 +4,7 @@ import numpy as np
 
 from loclab import BestResponse, Floats
 from loclab_plane_centroid.follower import QUICK_WORK, best_reply
-from loclab_plane_centroid.halfplanes import deepest_point
+from loclab_plane_centroid.halfplanes import deepest_point, heaviest_halfplanes
 from loclab_plane_centroid.problem import PlaneCentroid
 
 
@@ -41,5 +41,6 @@ class PlaneResponse(BestResponse[PlaneCentroid]):
         sites = market.inward(leader)
         for site in np.unique(nearest[nearest >= 0]):
             cluster = nearest == site
-            sites[site] = deepest_point(market.xy[cluster], market.weights[cluster]).site
+            planes = heaviest_halfplanes(market.xy[cluster], market.weights[cluster])
+            sites[site] = deepest_point(planes).site
         return market.outward(sites)

@@ -13,7 +13,7 @@ import numpy as np
 from loclab import Floats, Ints, Run
 from loclab.jit import inner_kernel, kernel
 from loclab_plane_centroid.discs import nearest_distances
-from loclab_plane_centroid.follower import SLICE_WORK, Follower, answer
+from loclab_plane_centroid.follower import QUICK_WORK, SLICE_WORK, Follower, answer
 from loclab_plane_centroid.geometry import Point, distance, point
 from loclab_plane_centroid.market import Market
 
@@ -47,19 +47,16 @@ class Screen:
         self.floor = -math.inf
         """The value to beat."""
 
-    def records(
-        self, others: Floats, places: Floats, work: float
-    ) -> Iterator[tuple[Floats, float]]:
+    def records(self, others: Floats, places: Floats) -> Iterator[tuple[Floats, float]]:
         """Each place that beats `floor`, with its value, which becomes the floor.
 
-        `others` holds the clients' distances to the sites that stay. A value is exact if `work`
-        is enough to prove the follower's reply, and else may be too high.
+        `others` holds the clients' distances to the sites that stay.
         """
         market, index = self._market, 0
         while index < len(places):
             enough = market.total - self.floor - market.rounding
             passed, weight = _first_below(
-                self._follower, self._pool, market.margin, others, places[index:], enough, work
+                self._follower, self._pool, market.margin, others, places[index:], enough
             )
             index += passed
             if weight < enough:
@@ -71,13 +68,7 @@ class Screen:
 
 @kernel
 def _first_below(
-    follower: Follower,
-    pool: Pool,
-    margin: float,
-    others: Floats,
-    places: Floats,
-    enough: float,
-    work: float,
+    follower: Follower, pool: Pool, margin: float, others: Floats, places: Floats, enough: float
 ) -> tuple[int, float]:
     """Look for a place that concedes less than `enough`, for one slice of work.
 
@@ -96,7 +87,7 @@ def _first_below(
             for client in range(len(xy)):
                 radii[client] = min(others[client], reach[client]) - margin
             reply = _copy_to_next(pool, reply)
-            gain, _ = answer(follower, radii, pool.sites[reply], enough, work)
+            gain, _ = answer(follower, radii, pool.sites[reply], enough, QUICK_WORK)
             for client, nearest in enumerate(nearest_distances(xy, pool.sites[reply])):
                 pool.needs[reply, client] = nearest + margin
             pool.gains[reply] = _gain(pool.needs[reply], weights, others)

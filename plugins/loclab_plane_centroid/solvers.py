@@ -5,8 +5,8 @@ from typing import Any
 
 from loclab import InputError, Offers, Run, Solver, Stop
 from loclab_plane_centroid.curves import candidate_places, require_few_clients
-from loclab_plane_centroid.follower import QUICK_WORK, closing_replies
-from loclab_plane_centroid.halfplanes import deepest_point, safe_leeway
+from loclab_plane_centroid.follower import closing_replies
+from loclab_plane_centroid.halfplanes import deepest_point, heaviest_halfplanes, safe_leeway
 from loclab_plane_centroid.problem import PlaneCentroid, PlaneMedianoid
 from loclab_plane_centroid.screening import Screen
 
@@ -42,10 +42,11 @@ class Halfplanes(Solver):
 
     def solve(self, problem: PlaneCentroid, run: Run) -> None:
         market = problem.market
-        deepest = deepest_point(market.xy, market.weights)
+        planes = heaviest_halfplanes(market.xy, market.weights)
+        deepest = deepest_point(planes)
         problem.report(run, market.outward(deepest.site[None]))
         # The margin can favour a site that narrowly misses a half-plane, so the bound allows that.
-        lenient = deepest_point(market.xy, market.weights, safe_leeway(market.margin))
+        lenient = deepest_point(planes, safe_leeway(market.margin))
         if lenient.conceded < deepest.conceded:
             problem.report(run, market.outward(lenient.site[None]))
         run.report_bound(market.total - lenient.conceded)
@@ -79,5 +80,5 @@ class AddSite(Solver):
             if (places := next(batches, None)) is None:
                 run.note("Every candidate place was tried.")
                 return
-            for place, _ in screen.records(others, places, QUICK_WORK):
+            for place, _ in screen.records(others, places):
                 problem.report(run, market.outward(place[None]))
