@@ -1,5 +1,6 @@
 """Renders a problem's Drawing."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Rectangle
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import offset_copy
 
 from loclab.core.drawing import Discs, Drawing, Layer, Markers, Rectangles, Segments
 from loclab.report import style
@@ -42,15 +44,33 @@ def map_figure(drawing: Drawing, title: str) -> Figure:
     weighed = np.concatenate([[], *(each for each in weights if each is not None)])
     legend = {}
     for depth, layer in enumerate(drawing.layers, 1):
-        key = _draw(axes, layer, depth, weighed)
+        shown = _cut_at_date_line(layer) if drawing.axes == "geographic" else layer
+        key = _draw(axes, shown, depth, weighed)
         if key and layer.label:
             legend[style.printable(layer.label)] = key
     _frame(axes, drawing)
     axes.set_title(style.printable(title, 90))
     if legend:
-        below: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.08), "ncols": 3}
-        axes.legend(list(legend.values()), list(legend), **below)
+        under_the_labels = offset_copy(axes.transAxes, figure, y=-32, units="points")
+        below: Any = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under_the_labels}
+        axes.legend(list(legend.values()), list(legend), loc="upper center", ncols=3, **below)
     return figure
+
+
+def _cut_at_date_line(layer: Layer) -> Layer:
+    """A link that crosses it leaves the map on one side, and comes back on the other."""
+    if not isinstance(layer, Segments) or not len(layer.starts):
+        return layer
+    crosses = np.abs(layer.ends[:, 0] - layer.starts[:, 0]) > 180
+    starts, ends = layer.starts[crosses], layer.ends[crosses]
+    side = np.copysign(180, starts[:, 0] - ends[:, 0])
+    before, after = np.abs(side - starts[:, 0]), np.abs(side + ends[:, 0])
+    latitude = starts[:, 1] + (ends - starts)[:, 1] * before / np.maximum(before + after, 1e-12)
+    return replace(
+        layer,
+        starts=np.r_[layer.starts[~crosses], starts, np.c_[-side, latitude]],
+        ends=np.r_[layer.ends[~crosses], np.c_[side, latitude], ends],
+    )
 
 
 def _draw(axes: Axes, layer: Layer, depth: int, weighed: Any) -> Any:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from loclab import Discs, Drawing, Markers, Rectangles, Segments
-from loclab.report.maps import write_map
+from loclab.report.maps import map_figure, write_map
 
 XY = np.array([[0.0, 0], [3, 1], [1, 4]])
 LAYERS = [
@@ -25,3 +25,16 @@ def test_names_stay_text_and_empty_layers_leave_the_legend(tmp_path):
     svg = (tmp_path / "map.svg").read_text(encoding="utf-8")
     assert all(text in svg for text in ("$a_$", "_links", "zones", "discs"))
     assert "nothing" not in svg and "\x00" not in svg
+
+
+def test_a_world_map_cuts_links_at_the_date_line_and_keeps_its_legend_clear():
+    starts, ends = np.array([[170.0, 0], [-100, -50]]), np.array([[-150.0, 40], [60, 50]])
+    figure = map_figure(Drawing([Segments(starts, ends, "links")], "geographic"), "")
+    [axes] = figure.axes
+    assert [each.tolist() for each in axes.collections[0].get_segments()] == [
+        [[-100, -50], [60, 50]],
+        [[170, 0], [180, 10]],
+        [[-180, 10], [-150, 40]],
+    ]
+    figure.draw_without_rendering()
+    assert axes.get_legend().get_window_extent().y1 <= axes.xaxis.label.get_window_extent().y0
