@@ -1,11 +1,10 @@
-"""A solution's records as CSV or GeoJSON."""
+"""Files for other programs: rows as CSV, and a solution's records as CSV or GeoJSON."""
 
 import csv
-import io
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from loclab.core.drawing import Record
 from loclab.core.errors import InputError
-from loclab.files import write_text
+from loclab.files import replacing, write_text
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
@@ -21,33 +20,42 @@ _NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 def write_records(records: Sequence[Record], path: Path) -> None:
     """Write the file whole or not at all, in the format that its suffix names."""
-    formats = {".csv": _as_csv, ".geojson": _as_geojson}
-    if path.suffix.lower() not in formats:
-        raise InputError(f"{path}: records are written as {' or '.join(formats)}")
-    write_text(path, formats[path.suffix.lower()](records))
+    match path.suffix.lower():
+        case ".csv":
+            write_csv(path, lambda: _as_rows(records))
+        case ".geojson":
+            write_text(path, _as_geojson(records))
+        case _:
+            raise InputError(f"{path}: records are written as .csv or .geojson")
 
 
-def spreadsheet_text(text: str) -> str:
-    """Text for a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula."""
-    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+def write_csv(path: Path, rows: Callable[[], Iterable[Iterable[Any]]]) -> None:
+    """Write rows that a spreadsheet shows as they are. They are streamed, perhaps twice."""
 
+    def write(encoding: str) -> None:
+        with replacing(path) as new, new.open("w", encoding=encoding, newline="") as file:
+            csv.writer(file).writerows(map(_cell, row) for row in rows())
 
-def _as_csv(records: Sequence[Record]) -> str:
-    axes = ["x", "y"] if any(record.xy is not None for record in records) else []
-    names = list(dict.fromkeys(name for record in records for name in record.values))
-    rows: list[list[Any]] = [["role", "id", *axes, *names]]
-    for record in records:
-        place = [None] * len(axes) if record.xy is None else record.xy
-        rows.append([record.role, record.id, *place, *map(record.values.get, names)])
-    table = io.StringIO()
-    csv.writer(table).writerows(map(_cell, row) for row in rows)
-    text = table.getvalue()
-    # Excel reads a file without the mark in its local code page.
-    return text if text.isascii() else "\ufeff" + text
+    try:
+        write("ascii")
+    except UnicodeEncodeError:
+        write("utf-8-sig")  # Excel reads a file without the mark in its local code page.
 
 
 def _cell(value: Any) -> Any:
-    return spreadsheet_text(value) if isinstance(value, str) else _plain(value)
+    """NaN is blank, and text that a spreadsheet would run as a formula gets an apostrophe."""
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def _as_rows(records: Sequence[Record]) -> Iterator[Iterable[Any]]:
+    axes = ["x", "y"] if any(record.xy is not None for record in records) else []
+    names = list(dict.fromkeys(name for record in records for name in record.values))
+    yield ["role", "id", *axes, *names]
+    for record in records:
+        place = [None] * len(axes) if record.xy is None else record.xy
+        yield map(_plain, [record.role, record.id, *place, *map(record.values.get, names)])
 
 
 def _as_geojson(records: Sequence[Record]) -> str:

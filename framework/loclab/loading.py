@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from loclab.core.errors import InputError
-from loclab.core.params import build, parameters
+from loclab.core.params import Params, build, parameters
 from loclab.core.problem import Problem
 from loclab.data.adjusting import adjust
 from loclab.data.companions import companion, join
@@ -97,7 +97,7 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def _read_one(path: Path, settings: DataSettings, use: Companion | None) -> Dataset:
     source = Source(path, settings.encoding)
-    reader = registry().find("reader", settings.format)() if settings.format else _reader_of(source)
+    reader = registry().find("reader", settings.format)() if settings.format else reader_of(source)
     if settings.columns and not reader.has_columns:
         raise source.error(f"the {reader.name} format has no columns to name in data.columns")
     dataset: Dataset = (
@@ -108,7 +108,7 @@ def _read_one(path: Path, settings: DataSettings, use: Companion | None) -> Data
     return dataset
 
 
-def _reader_of(source: Source) -> Reader:
+def reader_of(source: Source) -> Reader:
     """The first reader that recognises the file. A binary file fails those that look for text."""
     if not source.content.strip():
         raise source.error("the file is empty")
@@ -136,10 +136,11 @@ def problem_class(dataset: Dataset, name: str | None) -> type[Problem[Any]]:
 
 def problem_settings(
     dataset: Dataset, kind: type[Problem[Any]], settings: Mapping[str, Any]
-) -> dict[str, Any]:
+) -> Params:
     """The file's values for the problem's settings, overridden by the user's."""
     known = parameters(kind.Settings)
-    return {**{key: dataset.settings[key] for key in known if key in dataset.settings}, **settings}
+    own = {key: dataset.settings[key] for key in known if key in dataset.settings}
+    return build(kind.Settings, {**own, **settings}, "problem")
 
 
 def build_problem(dataset: Dataset, name: str | None, settings: Mapping[str, Any]) -> Problem[Any]:
@@ -147,8 +148,7 @@ def build_problem(dataset: Dataset, name: str | None, settings: Mapping[str, Any
     kind = problem_class(dataset, name)
     dataset = dataclasses.replace(dataset, notes=list(dataset.notes))
     try:
-        chosen = build(kind.Settings, problem_settings(dataset, kind, settings), "problem")
-        problem = kind.from_data(dataset, chosen)
+        problem = kind.from_data(dataset, problem_settings(dataset, kind, settings))
     except InputError as error:
         if str(error).startswith(dataset.source):
             raise

@@ -74,5 +74,5 @@ def _without_totals(table: Table) -> Table:
             *parts, total = table.numbers(column, signed=True)
             if total and math.isclose(sum(parts), total, rel_tol=1e-4):
                 table.source.note(f"the totals on line {table.lines[-1]} are passed over")
-                return dataclasses.replace(table, cells=table.cells[:-1], lines=table.lines[:-1])
+                return table.keeping(range(len(table) - 1))
     return table

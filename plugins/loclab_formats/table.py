@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -73,6 +73,9 @@ class Table:
             cells=np.concatenate([np.array([self.header], dtype="T"), self.cells]),
             lines=np.r_[self.header_line, self.lines],
         )
+
+    def keeping(self, rows: Sequence[int]) -> Self:
+        return dataclasses.replace(self, cells=self.cells[rows], lines=self.lines[rows])
 
     def place(self, row: int, column: int) -> str:
         name = f"'{self.header[column]}'" if self.header[column] else column + 1

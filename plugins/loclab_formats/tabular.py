@@ -31,6 +31,9 @@ class TableReader(Reader):
                 return read_edges(columns, settings)
         return read_points(columns, settings)
 
+    def read_sheet(self, source: Source, settings: DataSettings) -> Table:
+        return self.table(source, settings, None)
+
     def read_companion(self, source: Source, settings: DataSettings, use: Companion) -> Dataset:
         table = self.table(source, settings, use)
         if len(table.header) == 1 and table.header[0] in use.ids:

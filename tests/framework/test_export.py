@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from loclab import InputError, Record
-from loclab.export import spreadsheet_text, write_records
+from loclab.export import write_csv, write_records
 
 RECORDS = [
     Record("site", "060750479.01", (-122.5, 37.75), {"load": np.float64(12)}),
@@ -43,13 +43,13 @@ def test_geojson_is_valid_and_keeps_text_as_it_is(tmp_path):
 
 
 @pytest.mark.parametrize("text", ["=A1", "+1+1", "-1+1", "@SUM(A1)", " =1", "\t1", "\r1"])
-def test_what_a_spreadsheet_would_run_stays_text(text):
-    assert spreadsheet_text(text) == "'" + text
+def test_what_a_spreadsheet_would_run_stays_text(text, tmp_path):
+    assert cell(text, tmp_path) == "'" + text
 
 
 @pytest.mark.parametrize("text", ["a=b", "-17", "007", ""])
-def test_other_text_is_untouched(text):
-    assert spreadsheet_text(text) == text
+def test_other_text_is_untouched(text, tmp_path):
+    assert cell(text, tmp_path) == text
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
@@ -67,3 +67,9 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 def test_another_suffix_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.csv or \.geojson"):
         write_records(RECORDS, tmp_path / "out.shp")
+
+
+def cell(text, folder):
+    write_csv(folder / "a.csv", lambda: [[text, 1]])
+    with (folder / "a.csv").open(encoding="utf-8-sig", newline="") as file:
+        return next(csv.reader(file))[0]

@@ -1,9 +1,10 @@
-"""Show what is installed, or the settings of one problem, solver or generator.
+"""Show what is installed, or the settings of one problem, solver, neighborhood or generator.
 
 examples:
   loclab list
   loclab list tabu
-  loclab list data      (also: stop, problems, solvers, generators, readers, presets, plugins)
+  loclab list data      (also: stop, problems, solvers, neighborhoods, generators, readers,
+                         presets, plugins)
 """
 
 import argparse
@@ -19,13 +20,14 @@ from loclab.cli import settings
 from loclab.cli.summary import aligned
 from loclab.config.compose import GROUPS
 from loclab.config.presets import preset_files
+from loclab.config.solvers import SETTINGS_FIELDS
 from loclab.core.errors import unknown
 from loclab.core.params import Parameter, Range, parameters
 from loclab.core.stop import Stop
 from loclab.data.reader import DataSettings
-from loclab.registry import clashes, registry
+from loclab.registry import Entry, clashes, registry
 
-_NAMED_KINDS = ("problem", "solver", "generator")
+_NAMED_KINDS = ("problem", "solver", "generator", "capability")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +39,7 @@ def main(arguments: argparse.Namespace) -> int:
     names = [word for word in arguments.words if "=" not in word]
     sections = [text for name in names or _OVERVIEW for text in _describe(name)]
     if not names:
-        sections.append("`loclab list NAME` shows the settings of a problem, solver or generator.")
+        sections.append("`loclab list NAME` shows the settings of any of these.")
     print("\n\n".join(sections))
     return 0
 
@@ -49,7 +51,8 @@ def _describe(name: str) -> Iterator[str]:
         yield _settings(name, Stop if name == "stop" else DataSettings)
     elif kinds := [kind for kind in _NAMED_KINDS if name in registry().names(kind)]:
         for kind in kinds:
-            yield from _detail(kind, registry().find(kind, name))
+            named = (each for each in registry().entries[kind] if each.component.name == name)
+            yield from (text for entry in named for text in _detail(kind, entry))
     else:
         known = [each for kind in _NAMED_KINDS for each in registry().names(kind)]
         raise registry().with_failures(unknown("name", name, [*known, *_OVERVIEW, "stop", "data"]))
@@ -68,6 +71,16 @@ def _fitting_solvers(problem: Any) -> str:
     names = registry().solvers_for(problem)
     marked = (name + " (default)" * (name == problem.default_solver) for name in names)
     return "solvers: " + ", ".join(marked)
+
+
+def _neighborhoods() -> list[list[str]]:
+    problems = sorted(registry().entries["problem"], key=lambda entry: entry.component.name)
+    offers = {entry.component.name: registry().offers(entry.component) for entry in problems}
+    rows = (
+        [name, ", ".join(offer.name for offer in each if offer.kind == "neighborhood")]
+        for name, each in offers.items()
+    )
+    return [row for row in rows if row[1]]
 
 
 def _defaults(solver: Any) -> str:
@@ -90,6 +103,7 @@ def _plugins() -> list[list[str]]:
 _OVERVIEW: dict[str, Callable[[], list[list[str]]]] = {
     "problems": lambda: _components("problem", _fitting_solvers),
     "solvers": lambda: _components("solver", _defaults),
+    "neighborhoods": _neighborhoods,
     "generators": lambda: _components("generator"),
     "readers": lambda: _components("reader"),
     "presets": _presets,
@@ -97,8 +111,14 @@ _OVERVIEW: dict[str, Callable[[], list[list[str]]]] = {
 }
 
 
-def _detail(kind: str, component: Any) -> Iterator[str]:
-    origin = f"{kind} {component.name}, from plugin {registry().plugin_of(component)}"
+def _detail(kind: str, entry: Entry) -> Iterator[str]:
+    component = entry.component
+    if kind == "capability":
+        problems = (each.component for each in registry().entries["problem"])
+        names = ", ".join(each.name for each in problems if issubclass(each, component.fits))
+        yield _offer(component, f" for {names}, from plugin {entry.plugin}")
+        return
+    origin = f"{kind} {component.name}, from plugin {entry.plugin}"
     yield f"{origin}\n\n{textwrap.indent(inspect.getdoc(component) or '', '  ')}"
     if table := _settings(kind, getattr(component, "Settings", component)):
         yield table
@@ -108,10 +128,13 @@ def _detail(kind: str, component: Any) -> Iterator[str]:
         yield f"  problems: {', '.join(sorted(fitting))}"
     if kind == "problem":
         yield "  " + _fitting_solvers(component)
-        for offer in registry().offers(component):
-            group = "solver.moves" if offer.kind == "neighborhood" else "solver.tree"
-            table = textwrap.indent(_settings(group, offer.Settings), "  ")
-            yield f"  {offer.kind} {offer.name}: {_headline(offer)}\n{table}".rstrip()
+        yield from (textwrap.indent(_offer(each), "  ") for each in registry().offers(component))
+
+
+def _offer(offer: Any, origin: str = "") -> str:
+    group = f"solver.{SETTINGS_FIELDS.get(offer.kind, offer.kind)}"
+    table = _settings(group, offer.Settings)
+    return f"{offer.kind} {offer.name}{origin}: {_headline(offer)}\n{table}".rstrip()
 
 
 def _settings(group: str, declared: type) -> str:

@@ -15,7 +15,6 @@ from loclab.cli.summary import aligned, number, shown
 from loclab.core.fields import Field
 from loclab.core.referee import honest, plain
 from loclab.core.run import finite
-from loclab.data.source import Source
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,14 +25,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    document = Field(Source(arguments.result).json, str(arguments.result))
+    document = settings.read_result(arguments.result)
     config = _with_recorded(settings.composed(arguments.overrides, ("problem", "data")), document)
     problem, _ = settings.load_problem(arguments.instance, config)
-    solution = problem.decode(settings.solution_in(arguments.result))
+    solution = problem.decode(settings.solution_in(document))
     evaluation = problem.evaluate(solution)
 
     faults = list(evaluation.violations)
-    if (claim := document.get("objective")) and not honest(problem, claim.number(), evaluation):
+    claim = document.get("objective") if _is_about(document, problem.name) else None
+    if claim and not honest(problem, claim.number(), evaluation):
         faults.append(f"the file claims {number(claim.number())}")
     status = "invalid" if faults else "feasible"
     scored = plain({**problem.encode(solution), **evaluation.derived})
@@ -49,6 +49,12 @@ def main(arguments: argparse.Namespace) -> int:
     return int(bool(faults))
 
 
+def _is_about(result: Field, problem: str) -> bool:
+    """The value and settings of a result say nothing about another problem than its own."""
+    named = result.get("problem")
+    return not named or named.text() == problem
+
+
 def _with_recorded(config: dict[str, Any], result: Field) -> dict[str, Any]:
     """The settings that a result records, under those that the user gives."""
     recorded, named = result.get("settings"), result.get("problem")
@@ -57,7 +63,7 @@ def _with_recorded(config: dict[str, Any], result: Field) -> dict[str, Any]:
         given = settings.section(config, group)
         earlier = settings.section(recorded.members(), group) if recorded else {}
         if group == "problem" and named:
-            same = given.get("name", named.text()) == named.text()
+            same = _is_about(result, given.get("name", named.text()))
             earlier = {"name": named.text(), **earlier} if same else {}
         merged[group] = earlier | given
     return merged

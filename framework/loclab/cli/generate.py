@@ -29,7 +29,7 @@ def main(arguments: argparse.Namespace) -> int:
         names = ", ".join(registry().names("generator"))
         raise InputError(f"name a generator first: one of {names}")
     if arguments.out:
-        settings.require_writable(arguments.out)
+        settings.require_writable(arguments.out, [".json"])
     seed = SEED.checked(config.get("seed", 0))
     text = _formatted(generate(arguments.name, seed, **settings.section(config, "generator")))
     if arguments.out:

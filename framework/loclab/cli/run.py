@@ -58,7 +58,10 @@ def plan_text(plan: Plan) -> str:
     """The plan in words. It also checks the settings that only a real run would use."""
     check_tracking(plan.settings.tracking)
     executor_for(plan.settings)
-    cases = [[case.name, case.problem, _settings(case.settings)] for case in plan.cases]
+    cases = [
+        [case.name, case.problem, _settings({**case.settings, "best_known": case.best_known})]
+        for case in plan.cases
+    ]
     if (more := len(cases) - _MOST_CASES) > 0:
         cases[_MOST_CASES:] = [[f"and {more:,} more", "", ""]]
     cells = {pairing.cell.solver: pairing.cell for pairing in reversed(plan.pairings)}
@@ -100,7 +103,7 @@ def _settings(values: Mapping[str, Any]) -> str:
 
 
 def _work_text(plan: Plan) -> str:
-    path = output_folder(plan.settings, plan.settings.name)
+    path = output_folder(plan.settings)
     journal = Journal(path / JOURNAL)
     limits = {
         job.key: job.pairing.cell.stop["seconds"]
@@ -114,13 +117,18 @@ def _work_text(plan: Plan) -> str:
 
 
 def _scores(folder: Folder) -> str:
-    """By solver, the mean time and the runs that reach their case's best value, known or found."""
-    seconds, found = defaultdict(list), defaultdict(list)
+    """By solver, the mean time and the runs that reach their case's best value, known or found.
+
+    Where no run finds a solution, the best is the proof that there is none.
+    """
+    seconds, found, proofs = defaultdict(list), defaultdict(list), []
     for row in folder.rows():
         seconds[row["solver"]].append(row["seconds"])
         if row["status"] in ("feasible", "optimal"):
             found[row["case"]].append((row["solver"], row["objective"]))
-    at_best = Counter[str]()
+        elif row["status"] == "infeasible":
+            proofs.append((row["case"], row["solver"]))
+    at_best = Counter(label for case, label in proofs if case not in found)
     for name, runs in found.items():
         case = folder.cases[name]
         values = (value for _, value in [*runs, ("", case.best_known)] if value is not None)

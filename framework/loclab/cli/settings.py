@@ -7,17 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from loclab.config.compose import compose
+from loclab.config.misplaced import misplaced
 from loclab.config.overrides import parse
-from loclab.core.errors import InputError, unknown
+from loclab.core.errors import InputError
 from loclab.core.fields import Field
-from loclab.core.params import Parameter, build, parameters
+from loclab.core.params import Parameter, build
 from loclab.core.problem import Problem
-from loclab.core.stop import Stop
 from loclab.data.reader import DataSettings
 from loclab.data.source import Source
 from loclab.loading import build_problem, problem_settings, read
 from loclab.local_plugins import register
-from loclab.registry import registry
+
+TABLES = (".csv", ".geojson")
+"""The suffixes for which `--out` writes sites and assignments."""
 
 _PLUGINS = Parameter("plugins", tuple[str, ...])
 
@@ -35,7 +37,7 @@ def composed(texts: Sequence[str], known: Sequence[str]) -> dict[str, Any]:
                 register(path)
     for override in overrides:
         if (head := override.key.partition(".")[0]) not in (*known, "plugins"):
-            raise _misplaced(head, known)
+            raise misplaced(head, [*known, "plugins"])
     return compose({}, overrides)
 
 
@@ -49,37 +51,28 @@ def load_problem(path: Path, config: Mapping[str, Any]) -> tuple[Problem[Any], d
     name = settings.pop("name", None)
     dataset = read(path, build(DataSettings, data, "data"))
     problem = build_problem(dataset, name, settings)
-    used = build(problem.Settings, problem_settings(dataset, type(problem), settings), "problem")
+    used = problem_settings(dataset, type(problem), settings)
     return problem, {"problem": dataclasses.asdict(used), "data": data}
 
 
-def solution_in(path: Path) -> Field:
-    """The solution in a result file, or the whole file if it is a bare solution."""
-    document = Field(Source(path).json, str(path))
+def read_result(path: Path) -> Field:
+    if path.suffix.lower() in TABLES:
+        raise InputError(f"{path}: expected a result in JSON, as `--out result.json` writes it")
+    return Field(Source(path).json, str(path))
+
+
+def solution_in(document: Field) -> Field:
+    """The solution in a result, or the whole document if it is a bare solution."""
     if document.get("status") and not document.get("solution"):
         raise document.error("this result holds no solution")
     return document.get("solution") or document
 
 
-def require_writable(path: Path) -> None:
-    """Refuse before the work, so that a mistyped folder does not cost its result."""
+def require_writable(path: Path, suffixes: Sequence[str]) -> None:
+    """Refuse before the work, so that a mistyped name does not cost its result."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
     if path.is_dir():
         raise InputError(f"{path}: cannot write the file: it is a folder")
     if not path.parent.is_dir():
         raise InputError(f"{path}: cannot write the file: there is no folder {path.parent}")
-
-
-def _misplaced(key: str, known: Sequence[str]) -> InputError:
-    """Suggest `problem.p` for `p`, as well as `solver` for `solvr`."""
-    entries = registry().entries
-    homes: dict[str, list[type]] = {
-        "stop": [Stop],
-        "data": [DataSettings],
-        "problem": [entry.component.Settings for entry in entries["problem"]],
-        "generator": [entry.component for entry in entries["generator"]],
-        "solver": [entry.component for entry in entries["solver"]],
-    }
-    for group, classes in homes.items():
-        if group in known and any(key in parameters(each) for each in classes):
-            return InputError(f"unknown setting '{key}'; did you mean '{group}.{key}'?")
-    return unknown("setting", key, [*known, "plugins"])

@@ -19,9 +19,10 @@ import dataclasses
 import json
 import logging
 from pathlib import Path
+from typing import Any
 
 from loclab.cli import settings
-from loclab.cli.outputs import check_outputs, write_outputs
+from loclab.cli.outputs import check_outputs, write_output
 from loclab.cli.progress import watched
 from loclab.cli.summary import summary
 from loclab.config.solvers import make_solver
@@ -39,8 +40,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, help="a file in any format that loclab reads")
     settings.add_overrides(parser, "settings, as above")
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw a .png, .svg or .pdf map")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write .json, .csv or .geojson")
+    files: dict[str, Any] = {"type": Path, "metavar": "FILE", "action": "append", "default": []}
+    parser.add_argument("--plot", **files, help="draw a .png, .svg or .pdf map")
+    parser.add_argument("--out", **files, help="write .json, .csv or .geojson; may be repeated")
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -48,7 +50,8 @@ def main(arguments: argparse.Namespace) -> int:
     stop = build(Stop, settings.section(config, "stop"), "stop")
     problem, record = settings.load_problem(arguments.instance, config)
     solver = make_solver({"name": problem.default_solver, **settings.section(config, "solver")})
-    start = settings.solution_in(Path(str(config["start"]))) if config.get("start") else None
+    earlier = config.get("start") and settings.read_result(Path(str(config["start"])))
+    start = settings.solution_in(earlier) if earlier else None
     companions = build(DataSettings, record["data"], "data").files().values()
     check_outputs(problem, [arguments.instance, *companions], arguments.out, arguments.plot)
     if tracking := settings.section(config, "tracking"):
@@ -62,7 +65,8 @@ def main(arguments: argparse.Namespace) -> int:
         _warn(result)
     else:
         print(summary(problem, result))
-    write_outputs(problem, result, arguments.out, arguments.plot)
+    for path in (*arguments.out, *arguments.plot):
+        write_output(problem, result, path)
     if tracking:
         log_solve(result, str(arguments.instance), tracking)
     return int(result.failed)

@@ -16,6 +16,8 @@ from omegaconf.errors import OmegaConfBaseException
 from loclab.config.overrides import Override
 from loclab.config.presets import lookup
 from loclab.core.errors import InputError
+from loclab.core.params import parameters
+from loclab.registry import registry
 
 GROUPS = ("problem", "solver", "stop", "tracking", "executor")
 """The keys for which `key=name` chooses a preset, where for others it sets a value."""
@@ -37,8 +39,10 @@ def compose(
     for group, name in {each.key: each.value for each in overrides if _is_choice(each)}.items():
         defaults = [each for each in defaults if not (isinstance(each, dict) and group in each)]
         defaults.append({group: name})
-        if group == "solver" or not isinstance(node.get(group), dict):
+        if group in ("solver", "stop") or not isinstance(node.get(group), dict):
             node.pop(group, None)
+        elif group == "problem":
+            node[group] = _carried_over(node[group], name)
     try:
         with _private_hydra() as store:
             _store(store, "", "loclab", {**node, "defaults": defaults}, base)
@@ -46,7 +50,7 @@ def compose(
         OmegaConf.set_struct(config, False)
         for override in overrides:
             if not _is_choice(override):
-                _apply(config, override)
+                _apply(config, override.key, override)
         return _without_missing(OmegaConf.to_container(config, resolve=True))
     except (HydraException, OmegaConfBaseException, ValueError, TypeError) as error:
         if isinstance(error, InputError):
@@ -58,6 +62,14 @@ def compose(
 
 def _is_choice(override: Override) -> bool:
     return override.key in GROUPS and isinstance(override.value, str)
+
+
+def _carried_over(settings: dict[str, Any], problem: str) -> dict[str, Any]:
+    """Of the settings that were written for another problem, those that this one has too."""
+    if settings.get("name", problem) == problem or problem not in registry().names("problem"):
+        return settings
+    known = parameters(registry().find("problem", problem).Settings)
+    return {key: value for key, value in settings.items() if key in known}
 
 
 def _defaults_list(node: Mapping[str, Any]) -> list[Any]:
@@ -115,21 +127,33 @@ def _store(
     store.store(name, node, group or None)
 
 
-def _apply(config: DictConfig, override: Override) -> None:
-    *path, last = override.key.split(".")
-    node: Any = config
-    for part in path:
-        key = _key_in(node, part, override)
-        child = node[key] if isinstance(node, ListConfig) else node.get(key)
+def _apply(node: Any, key: str, override: Override) -> None:
+    """Set or remove `key`, which is the part of the override's key that lies below `node`."""
+    head, rest = _split(node, key)
+    if isinstance(node, ListConfig) and override.key == f"problem.{key}" and not head.isdecimal():
+        for position in range(len(node)):
+            _apply(node, f"{position}.{key}", override)
+        return
+    own = _key_in(node, head, override)
+    if rest:
+        child = node[own] if isinstance(node, ListConfig) else node.get(own)
         if not isinstance(child, DictConfig | ListConfig):
-            node[key] = {"name": child} if isinstance(child, str) else {}
-        node = node[key]
-    if not override.delete:
-        node[_key_in(node, last, override)] = override.value
-    elif isinstance(node, DictConfig) and last not in node:
+            node[own] = {"name": child} if isinstance(child, str) else {}
+        _apply(node[own], rest, override)
+    elif not override.delete:
+        node[own] = override.value
+    elif isinstance(node, DictConfig) and own not in node:
         raise InputError(f"cannot remove {override.key}, which is not set")
     else:
-        del node[_key_in(node, last, override)]
+        del node[own]
+
+
+def _split(node: Any, key: str) -> tuple[str, str]:
+    """The first name in a dotted key, and the rest. A label in `node` may hold dots itself."""
+    labels = map(str, node) if isinstance(node, DictConfig) else ()
+    fitting = (label for label in labels if f"{key}.".startswith(f"{label}."))
+    head = max(fitting, key=len, default=key.partition(".")[0])
+    return head, key[len(head) + 1 :]
 
 
 def _key_in(node: Any, part: str, override: Override) -> Any:

@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from loclab.config import overrides as syntax
 from loclab.config.compose import compose
+from loclab.config.misplaced import misplaced
 from loclab.config.overrides import Override
 from loclab.config.presets import YAML_SUFFIXES, preset_files
 from loclab.config.yaml_files import read_yaml
@@ -203,7 +204,7 @@ def _variant(root: Mapping[str, Any], overrides: Sequence[Override], base: Path)
     values = {key: each for key, each in compose(node, chosen, base).items() if each is not None}
     known = parameters(Experiment)
     for key in values.keys() - known.keys():
-        raise unknown("setting", key, [*known, "sweep"])
+        raise misplaced(key, [*known, "sweep"])
     return Experiment(**values)
 
 

@@ -9,6 +9,9 @@ from loclab.core.params import build
 from loclab.core.solver import Solver
 from loclab.registry import registry
 
+SETTINGS_FIELDS = {"neighborhood": "moves", "branching": "tree"}
+"""A solver's field that chooses a capability, and the one that holds that capability's settings."""
+
 
 def make_solver(settings: Mapping[str, Any], group: str = "solver", base: Path = Path()) -> Solver:
     """`settings["name"]` is a solver, a preset or a YAML file, which the other settings adjust."""

@@ -3,11 +3,12 @@
 import dataclasses
 import typing
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
+from loclab.core.arrays import Floats
 from loclab.core.errors import unknown
 from loclab.core.params import Params, param
 from loclab.data.dataset import Dataset
@@ -82,6 +83,22 @@ class Companion:
     """Headers that were named for another file, and serve here too if this one has them."""
 
 
+class Sheet(Protocol):
+    """A header over rows of text."""
+
+    @property
+    def header(self) -> Sequence[str]: ...
+
+    @property
+    def cells(self) -> Any:
+        """A two-dimensional array of trimmed text."""
+
+    def keeping(self, rows: Sequence[int]) -> Self: ...
+
+    def numbers(self, column: int, *, signed: bool = False) -> Floats:
+        """Raises InputError with the place of a cell that is no number."""
+
+
 class Reader(ABC):
     """A file format."""
 
@@ -102,3 +119,7 @@ class Reader(ABC):
     def read_companion(self, source: Source, settings: DataSettings, use: Companion) -> Dataset:
         """A file that goes with another: its points as `clients`, or its zones as `forbidden`."""
         return self.read(source, settings)
+
+    def read_sheet(self, source: Source, settings: DataSettings) -> Sheet:
+        """The file as a bare table, such as one of best-known values."""
+        raise source.error("expected a table, in CSV or xlsx")

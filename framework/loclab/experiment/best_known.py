@@ -1,7 +1,5 @@
-"""The user's best-known values, from a mapping or a CSV file."""
+"""The user's best-known values, from a mapping or a table."""
 
-import csv
-import io
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +9,9 @@ from typing import Any
 from loclab.config.experiment import locate
 from loclab.core.errors import InputError, listing, unknown
 from loclab.core.params import Parameter, Params, build, param
+from loclab.data.reader import DataSettings
 from loclab.data.source import Source
+from loclab.loading import reader_of
 
 _NAME_COLUMNS = ("instance", "file", "name")
 _VALUE_COLUMNS = ("best_known", "optimum", "objective", "value")
@@ -29,14 +29,16 @@ class _Table(Params):
 class BestKnown:
     """Values by instance. A row's other cells must agree with the problem's settings."""
 
-    def __init__(self, given: Any, base: Path) -> None:
+    def __init__(self, given: Any, base: Path, data: Mapping[str, Any]) -> None:
         self._rows: dict[str, list[tuple[Mapping[str, str], float]]] = {}
         if isinstance(given, Mapping) and "path" not in given:
             for name, value in given.items():
                 self._rows[name] = [({}, Parameter(f"best_known.{name}", float).checked(value))]
         elif given is not None:
             table = given if isinstance(given, Mapping) else {"path": given}
-            self._read(build(_Table, table, "best_known"), base)
+            spelling = {key: data[key] for key in ("encoding", "decimal") if key in data}
+            reading = build(DataSettings, spelling, "data")
+            self._read(build(_Table, table, "best_known"), base, reading)
 
     def value(self, instance: str, settings: Mapping[str, Any]) -> float | None:
         rows = self._rows.get(instance) or self._rows.get(Path(instance).stem, [])
@@ -48,31 +50,31 @@ class BestKnown:
             )
         return values.pop() if values else None
 
-    def _read(self, table: _Table, base: Path) -> None:
-        source = Source(locate(table.path, base))
-
-        separator = max(",;\t", key=source.text.strip().partition("\n")[0].count)
-        reader = csv.reader(io.StringIO(source.text, newline=""), delimiter=separator)
-        rows = ([cell.strip() for cell in row] for row in reader if any(map(str.strip, row)))
-        header = [name.casefold() for name in next(rows, [])]
+    def _read(self, table: _Table, base: Path, reading: DataSettings) -> None:
+        source = Source(locate(table.path, base), reading.encoding)
+        sheet = reader_of(source).read_sheet(source, reading)
+        header = [_plain(name) for name in sheet.header]
         column = _column(source, header, [table.column] if table.column else _VALUE_COLUMNS)
         template = table.instance or f"{{{_column(source, header, _NAME_COLUMNS)}}}"
         for name in _COLUMN.findall(template):
             _column(source, header, [name])
-        for row in rows:
-            cells = dict.fromkeys(header, "") | dict(zip(header, row, strict=False))
-            if cells[column].casefold() in _NO_VALUE:
-                continue
-            if (value := _number(cells[column])) is None:
-                cause = f"expected a number, found '{cells[column]}'"
-                raise source.error(cause, reader.line_num, column)
-            self._rows.setdefault(_filled(template, cells), []).append((cells, value))
+        at = header.index(column)
+        given = [n for n, text in enumerate(sheet.cells[:, at]) if text.casefold() not in _NO_VALUE]
+        sheet = sheet.keeping(given)
+        for row, value in zip(sheet.cells.tolist(), sheet.numbers(at, signed=True), strict=True):
+            cells = dict(zip(header, row, strict=True))
+            self._rows.setdefault(_filled(template, cells), []).append((cells, float(value)))
+
+
+def _plain(header: str) -> str:
+    """`Best known` is `best_known`."""
+    return re.sub(r"[\s_-]+", "_", header.casefold())
 
 
 def _column(source: Source, header: Sequence[str], wanted: Sequence[str]) -> str:
     for name in wanted:
-        if name.casefold() in header:
-            return name.casefold()
+        if _plain(name) in header:
+            return _plain(name)
     if len(wanted) == 1:
         raise source.error(str(unknown("column", wanted[0], header)))
     setting = "column" if wanted is _VALUE_COLUMNS else "instance"
@@ -80,7 +82,7 @@ def _column(source: Source, header: Sequence[str], wanted: Sequence[str]) -> str
 
 
 def _filled(template: str, cells: Mapping[str, str]) -> str:
-    return _COLUMN.sub(lambda match: cells[match[1].casefold()], template)
+    return _COLUMN.sub(lambda match: cells[_plain(match[1])], template)
 
 
 def _agrees(cells: Mapping[str, str], settings: Mapping[str, Any]) -> bool:

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from loclab.config.experiment import Composed, Experiment, section
-from loclab.config.presets import YAML_SUFFIXES
+from loclab.config.presets import YAML_SUFFIXES, preset_files
 from loclab.config.solvers import make_solver
-from loclab.core.errors import InputError
+from loclab.core.errors import InputError, unknown
 from loclab.core.params import build
 from loclab.core.solver import Solver
-from loclab.registry import kind_of
+from loclab.registry import kind_of, registry
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Entrant:
 def entrants_of(experiment: Experiment, composed: Composed) -> list[Entrant]:
     entrants = []
     for label, (place, given) in _chosen(experiment).items():
+        if "name" not in given:
+            _require_solver(label, experiment, composed.base)
         values = {"name": label, **given}
         stop = section(values.pop("stop", None), f"{place}.stop")
         kind = composed.classes.get(label)
@@ -43,6 +45,14 @@ def entrants_of(experiment: Experiment, composed: Composed) -> list[Entrant]:
             solver = make_solver(values, place, composed.base)
         entrants.append(Entrant(label, solver, experiment.stop, stop))
     return entrants
+
+
+def _require_solver(label: str, experiment: Experiment, base: Path) -> None:
+    """A label alone must name a solver. In an override it may be another label, misspelt."""
+    names = [*registry().names("solver"), *preset_files("solver", base)]
+    if label not in names and not label.lower().endswith(YAML_SUFFIXES):
+        others = [each for each in experiment.solvers if each != label]
+        raise registry().with_failures(unknown("solver", label, [*others, *names]))
 
 
 def _chosen(experiment: Experiment) -> dict[str, tuple[str, dict[str, Any]]]:
@@ -57,7 +67,7 @@ def _chosen(experiment: Experiment) -> dict[str, tuple[str, dict[str, Any]]]:
         return listed
     own = _settings(experiment.solver, "solver")
     if (name := own.pop("name", None)) is None:
-        raise InputError("solver needs a name, as in solver=tabu")
+        raise InputError("solver needs a name, as in solver=tabu; or set solvers.LABEL.KEY=VALUE")
     name = str(name)
     label = Path(name).stem if name.lower().endswith(YAML_SUFFIXES) else name
     place, given = listed.get(name, ("solver", {"name": name}))

@@ -83,8 +83,10 @@ class Folder:
         cases = (Case(**each | {"sense": Sense(each["sense"])}) for each in manifest["cases"])
         self.cases: Mapping[str, Case] = {case.name: case for case in cases}
         self.cells: Sequence[Cell] = [Cell(**each) for each in manifest["cells"]]
+        self.tunes: str | None = manifest.get("tunes")
+        """For a folder of `loclab tune`, the solver's label."""
         self.tuning = Tuning.from_json(manifest["tuning"]) if manifest["tuning"] else None
-        """For a folder of `loclab tune`, the trials and the verdict. Its runs are the held-out."""
+        """Once that has ended, the trials and the verdict. Its runs are the held-out ones."""
         self._journal = Journal(self.path / JOURNAL)
 
     def result(self, key: str) -> Result:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from loclab.config.experiment import Composed, Experiment
-from loclab.core.errors import InputError
+from loclab.core.errors import InputError, listing
 from loclab.core.params import build
 from loclab.core.problem import Problem
 from loclab.core.referee import plain
@@ -91,8 +91,9 @@ def make_plan(composed: Composed) -> Plan:
     sources = ((repr((v.instances, v.problem, v.data)), v) for v in composed.variants)
     for variants in _grouped(sources).values():
         drafts += _drafts(composed, variants, len(seeds), snapshots)
-    if common.best_known and all(draft.case.best_known is None for draft in drafts):
-        _log.warning("best_known matches no instance; the first is '%s'.", drafts[0].case.instance)
+    unmatched = dict.fromkeys(d.case.instance for d in drafts if d.case.best_known is None)
+    if common.best_known and unmatched:
+        _log.warning("best_known has no value for %s.", listing(unmatched, 4))
 
     plan = Plan(common, [], seeds, snapshots, Fingerprints())
     instances = _instance_names([draft.instance for draft in drafts])
@@ -110,7 +111,7 @@ def _drafts(
 ) -> Iterator[_Draft]:
     """The pairs of variants that share their instances. One problem is in memory at a time."""
     entrants = [entrant for variant in variants for entrant in entrants_of(variant, composed)]
-    known = BestKnown(variants[0].best_known, composed.base)
+    known = BestKnown(variants[0].best_known, composed.base, variants[0].data)
     instances = list(instances_of(variants[0], composed.base))
     runs = sum(len(each.problems) for each in instances) * len(entrants) * seeds
     if runs > MOST_RUNS:
@@ -134,8 +135,7 @@ def _cases(
     for given in instance.problems:
         chosen = {key: value for key, value in given.items() if key != "name"}
         problem = build_problem(dataset, given.get("name"), chosen)
-        used = build(problem.Settings, problem_settings(dataset, type(problem), chosen), "problem")
-        settings = plain(dataclasses.asdict(used))
+        settings = plain(dataclasses.asdict(problem_settings(dataset, type(problem), chosen)))
         best = instance.best_known
         if best is None:
             best = known.value(instance.name, {"problem": problem.name, **settings})

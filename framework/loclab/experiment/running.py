@@ -23,7 +23,7 @@ def run(experiment: Given, *overrides: str) -> "pd.DataFrame":
 
 
 def run_plan(composed: Composed, plan: Plan) -> Folder:
-    with open_session(composed, plan, plan.settings.name) as session:
+    with open_session(composed, plan) as session:
         session.complete(plan)
         journal = session.store.journal
         failed = sum(not journal.succeeded(job.key) for job in plan.jobs())

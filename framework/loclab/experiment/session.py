@@ -127,23 +127,28 @@ class Session:
         self.mirror.log(f"{job.key} {name}"[:1000], repr(finished.time), entry)
 
 
-def output_folder(experiment: Experiment, name: str) -> Path:
+def output_folder(experiment: Experiment, tunes: str | None = None) -> Path:
     if experiment.output == "":
         raise InputError("output is empty: name a folder")
-    default = Path("runs", re.sub(r"[^\w.-]+", "-", name).strip("-.") or "experiment")
-    return Path(experiment.output or default).expanduser()
+    name = re.sub(r"[^\w.-]+", "-", _name(experiment, tunes)).strip("-.")
+    return Path(experiment.output or Path("runs", name or "experiment")).expanduser()
+
+
+def _name(experiment: Experiment, tunes: str | None) -> str:
+    return experiment.name if tunes is None else f"{experiment.name}-tune-{tunes}"
 
 
 @contextmanager
-def open_session(composed: Composed, plan: Plan, name: str) -> Iterator[Session]:
+def open_session(composed: Composed, plan: Plan, tunes: str | None = None) -> Iterator[Session]:
+    """`tunes` is the label of the solver, if the command is a tuning."""
     settings = plan.settings
     tracking, executor = check_tracking(settings.tracking), executor_for(settings)
     with ExitStack() as stack:
-        store = stack.enter_context(open_store(output_folder(settings, name)))
+        store = stack.enter_context(open_store(output_folder(settings, tunes), tunes))
         store.write_plan(plan)
         store.write_settings(composed)
         tags = {**store.provenance, "output": str(store.path.absolute())}
-        mirror = Mirror(tracking, name, store.id, tags)
+        mirror = Mirror(tracking, _name(settings, tunes), store.id, tags)
         try:
             yield Session(plan, store, stack.enter_context(executor), mirror)
         except BaseException:

@@ -1,10 +1,9 @@
 """An output folder, for writing. One command holds it at a time."""
 
-import csv
 import dataclasses
 import json
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,7 @@ from loclab.experiment.journal import Journal
 from loclab.experiment.plan import Plan
 from loclab.experiment.provenance import provenance
 from loclab.experiment.tuning.outcome import Tuning
-from loclab.export import spreadsheet_text
+from loclab.export import write_csv
 from loclab.files import replacing, write_text
 
 _TABLE = "results.csv"
@@ -29,12 +28,19 @@ _UNRECORDED = ("output", "executor", "tracking")
 
 
 class Store:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, tunes: str | None) -> None:
+        self.path, self._tunes = path, tunes
         resumed = (path / MANIFEST).exists()
         if not resumed and (path / _TABLE).exists():
             raise InputError(f"{path}: it holds a {_TABLE} that is not loclab's; choose an output=")
-        self.id: str = read_manifest(path)["id"] if resumed else uuid.uuid4().hex
+        new: dict[str, Any] = {"id": uuid.uuid4().hex, "tunes": tunes}
+        earlier = read_manifest(path) if resumed else new
+        if (other := earlier.get("tunes")) != tunes:
+            held = f"the tuning of {other}" if other else "an experiment's results"
+            raise InputError(
+                f"{path}: it holds {held}, which this would replace; choose an output="
+            )
+        self.id: str = earlier["id"]
         self.provenance = provenance()
         self.journal = Journal(path / JOURNAL)
 
@@ -62,24 +68,25 @@ class Store:
             "seeds": list(plan.seeds),
             "cases": [dataclasses.asdict(case) for case in plan.cases],
             "cells": [vars(pairing.cell) for pairing in plan.pairings],
+            "tunes": self._tunes,
             "tuning": tuning and dataclasses.asdict(tuning),
         }
         write_text(self.path / MANIFEST, json.dumps(manifest))
 
     def write_table(self) -> Folder:
         folder = Folder(self.path)
-        with (
-            replacing(self.path / _TABLE) as temporary,
-            temporary.open("w", encoding="utf-8", newline="") as file,
-        ):
-            writer = csv.DictWriter(file, folder.columns())
-            writer.writeheader()
-            writer.writerows({k: _as_text(v) for k, v in row.items()} for row in folder.rows())
+        columns = folder.columns()
+
+        def rows() -> Iterator[Iterable[Any]]:
+            yield columns
+            yield from (map(row.get, columns) for row in folder.rows())
+
+        write_csv(self.path / _TABLE, rows)
         return folder
 
 
 @contextmanager
-def open_store(path: Path) -> Iterator[Store]:
+def open_store(path: Path, tunes: str | None) -> Iterator[Store]:
     """The system releases the lock when the process ends, however it ends."""
     try:
         path.mkdir(parents=True, exist_ok=True)
@@ -89,10 +96,6 @@ def open_store(path: Path) -> Iterator[Store]:
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"{path}: cannot use it as the output folder: {error.strerror}") from None
     with lock:
-        store = Store(path)
+        store = Store(path, tunes)
         with store.journal.appending():
             yield store
-
-
-def _as_text(value: Any) -> Any:
-    return spreadsheet_text(value) if isinstance(value, str) else value

@@ -8,6 +8,7 @@ import jinja2
 import pandas as pd
 
 from loclab.experiment.folder import Folder
+from loclab.export import write_csv
 from loclab.files import replacing, write_text
 from loclab.report import style
 from loclab.report.parts import Caution, Chart, Part, Section
@@ -42,6 +43,12 @@ def write_page(path: Path) -> Path:
 def _sections(folder: Folder) -> list[Section]:
     sections = [tuning_section(folder.tuning)] if folder.tuning else []
     planned, finished = len(folder.cells) * len(folder.seeds), sum(1 for _ in folder.rows())
+    if folder.tunes and not folder.tuning:
+        caution = Caution(
+            "The tuning has not finished. Repeat its command to go on, or give it a lower trials= "
+            "to conclude from the trials that are made."
+        )
+        return [Section("Unfinished", [caution])]
     if finished < planned:
         caution = Caution(f"Only {finished:,} of the {planned:,} planned runs have finished.")
         sections.append(Section("Unfinished", [caution]))
@@ -80,7 +87,7 @@ class _Files:
         """Write a part's files, and return what the template needs of it."""
         match part:
             case Table():
-                self._write(f"{part.name}.csv", part.csv().encode())
+                write_csv(self._claim(f"{part.name}.csv"), part.rows)
                 self._write(f"{part.name}.tex", part.latex().encode())
                 return {"table": part}
             case Chart():
@@ -100,6 +107,9 @@ class _Files:
         write_text(self._index, "\n".join(self._names))
 
     def _write(self, name: str, content: bytes) -> None:
-        with replacing(self._folder / name) as temporary:
+        with replacing(self._claim(name)) as temporary:
             temporary.write_bytes(content)
+
+    def _claim(self, name: str) -> Path:
         self._names.append(name)
+        return self._folder / name

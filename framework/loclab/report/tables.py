@@ -1,16 +1,12 @@
-"""A table of the report, and its forms as display text, CSV and LaTeX."""
+"""A table of the report, and its forms as display text and LaTeX."""
 
-import csv
-import io
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
-
-from loclab.export import spreadsheet_text
 
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -39,12 +35,11 @@ class Table:
 
     def cells(self, most: int | None = None) -> list[list[str]]:
         digits = [self.digits.get(column, 3) for column in self.columns]
-        return [list(map(_shown, row, digits)) for row in self._rows(most)]
+        return [list(map(_shown, row, digits)) for row in self._values(most)]
 
-    def csv(self) -> str:
-        text = io.StringIO()
-        csv.writer(text).writerows(map(_for_csv, row) for row in [self.columns, *self._rows()])
-        return text.getvalue()
+    def rows(self) -> list[Sequence[Any]]:
+        """The header and the values, unrounded."""
+        return [self.columns, *self._values()]
 
     def latex(self) -> str:
         head, *body = (
@@ -59,7 +54,7 @@ class Table:
         ]
         return "\n".join([*lines, head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
 
-    def _rows(self, most: int | None = None) -> list[tuple[Any, ...]]:
+    def _values(self, most: int | None = None) -> list[tuple[Any, ...]]:
         return list(self.frame[:most].itertuples(index=False, name=None))
 
 
@@ -69,9 +64,3 @@ def _shown(value: Any, digits: int) -> str:
     if not math.isfinite(value):
         return "" if math.isnan(value) else "∞"
     return f"{value:.0f}" if abs(float(value)) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
-
-
-def _for_csv(value: Any) -> Any:
-    if isinstance(value, str):
-        return spreadsheet_text(value)
-    return "" if pd.isna(value) else value

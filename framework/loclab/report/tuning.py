@@ -19,10 +19,11 @@ def tuning_section(tuning: Tuning) -> Section:
 
 def _parts(tuning: Tuning) -> Iterator[Part]:
     yield tuning.verdict if tuning.helped else Caution(tuning.verdict)
+    where = f"instances that no trial saw: {listing(tuning.held_out, 4)}"
     yield (
         f"{len(tuning.trials)} trials took {tuning.runs:,} runs on {listing(tuning.training, 4)}. "
-        f"The sections below compare the defaults with trial {tuning.best_trial} on instances "
-        f"that no trial saw: {listing(tuning.held_out, 4)}."
+        f"The sections below compare the defaults with trial {tuning.best_trial} on "
+        f"{where if tuning.held_out else 'those same instances, which flatters it'}."
     )
     defaults = tuning.trials[0].params
     settings = [

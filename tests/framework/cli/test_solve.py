@@ -138,3 +138,21 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far(tmp_path):
         result = json.loads(process.stdout.read())
     os.close(screen)
     assert (process.returncode, result["objective"], result["stopped_by"]) == (0, 11, "interrupt")
+
+
+def test_every_output_that_is_asked_for_is_written(command, instances, tmp_path):
+    towns, files = instances / "towns.csv", [tmp_path / name for name in ("a.json", "a.csv")]
+    outs = [word for file in files for word in ("--out", file)]
+    command("solve", towns, "problem=p-median", "problem.p=2", *outs)
+    assert command("check", towns, files[0]).status == 0
+    assert files[1].read_text().startswith("role,id,")
+    assert "expected a result in JSON" in command("check", towns, files[1]).err
+    assert "must end in .json" in command("generate", "p-median", "--out", files[1]).err
+
+    as_center = command("check", towns, files[0], "problem=p-center", "problem.p=2", "--json")
+    assert (as_center.status, as_center.json["status"]) == (0, "feasible")
+
+
+def test_a_neighborhood_is_listed_by_its_own_name(command, knapsacks):
+    assert "neighborhood flip for knapsack, negated-knapsack, from" in command("list", "flip").out
+    assert ["knapsack", "flip"] in map(str.split, command("list").out.replace(",", "").split("\n"))

@@ -94,3 +94,14 @@ def test_bad_yaml_is_placed(tmp_path, text, message):
     (tmp_path / "a.yaml").write_text(text)
     with pytest.raises(InputError, match="a.yaml.*" + re.escape(message)):
         read_yaml(Path(tmp_path / "a.yaml"))
+
+
+def test_a_stop_preset_replaces_the_limits_of_the_file():
+    chosen = compose({"stop": {"seconds": 2}}, parse(["stop=repeatable", "stop.stall=9"]))
+    assert chosen["stop"] == {"iterations": 1000, "stall": 9}
+
+
+def test_another_problem_keeps_the_settings_that_it_shares():
+    root = {"problem": {"name": "centroid", "p": 5, "r": 4}}
+    assert compose(root, parse(["problem=p-median"]))["problem"] == {"name": "p-median", "p": 5}
+    assert compose(root, parse(["problem=centroid"])) == root

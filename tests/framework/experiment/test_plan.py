@@ -77,6 +77,7 @@ def test_presets_compose_into_an_experiment(study, saved):
         ("instance,base,best_known\na,1,500\na,2,7\nb,1,\n", "known.csv"),
         ("\ufeffFile;Optimum\r\n\r\na.json;500,0\r\n", "known.csv"),
         ("code,cost\na,500\n", {"path": "known.csv", "column": "cost", "instance": "{code}.json"}),
+        ("Our records\n\nInstance;Best known\na;500\nb;1 234,5\nc;infeasible\n", "known.csv"),
         ("", {"a": 500}),
     ],
 )
@@ -92,6 +93,9 @@ def test_best_known_values_become_targets(study, content, setting):
     ("override", "message"),
     [
         ("sedes=2", "did you mean 'seeds'"),
+        ("base=2", "did you mean 'problem.base'"),
+        ("step=2", "did you mean 'solvers.LABEL.step'"),
+        ("solvers.shrot.step=2", "unknown solver 'shrot'; did you mean 'short'"),
         ("seeds=0", "seeds must be at least 1"),
         ("seeds=9999999", "the limit is 10,000,000"),
         ("solvers.long.stpe=2", "did you mean 'solvers.long.step'"),
@@ -151,3 +155,25 @@ def test_labels_stay_text_and_passwords_stay_out_of_the_folder(study):
     run(study, "tracking.uri=http://me:secret@127.0.0.1")
     assert ",'=1+1," in Path("out/results.csv").read_text()
     assert not any(b"secret" in file.read_bytes() for file in Path("out").glob("*.*"))
+
+
+def test_thousands_in_best_known_values_are_never_taken_for_a_fraction(study, command, saved):
+    line("a.json", 1)
+    line("b.json", 2)
+    Path("known.csv").write_text('instance,optimum\na,"5,819"\n')
+    path = saved(study | {"instances": "*.json", "best_known": "known.csv"})
+    assert "line 2, column 'optimum': '5,819' may be" in command("run", path, "--dry-run").err
+    planned = command("run", path, "data.decimal=point", "--dry-run")
+    assert "best_known=5819" in planned.out
+    assert "best_known has no value for b.json" in planned.err
+
+
+def test_a_problem_setting_goes_to_each_problem_of_a_list(study):
+    table = run(study | {"problem": ["line", {"name": "line", "base": 7}]}, "problem.base=2,3")
+    assert set(table["problem.base"]) == {2, 3}
+
+
+def test_a_label_with_a_dot_is_overridden_and_saved_for_spreadsheets(study):
+    table = run(study | {"solvers": {"шаг 0.5": "walk"}}, "solvers.шаг 0.5.step=4")
+    assert set(zip(table.solver, table["solver.step"], strict=True)) == {("шаг 0.5", 4)}
+    assert Path("out/results.csv").read_text(encoding="utf-8").startswith("\ufeffinstance,")

@@ -148,3 +148,16 @@ def test_best_yaml_serves_in_solve_and_run(study, saved, command):
     Path("a.json").write_text(json.dumps(loclab.generate("line")))
     solved = command("solve", "a.json", "solver=out/best.yaml", "stop.iterations=5", "--json")
     assert solved.json["settings"]["solver"]["step"] == step
+
+
+def test_a_tuning_and_an_experiment_never_replace_each_other(study):
+    study |= {"solvers": {"a": "walk", "b": "walk"}, "trials": 2}
+    run(study)
+    with pytest.raises(InputError, match="out: it holds an experiment's results"):
+        tune(study, "solver=a")
+    tune(study, "solver=a", "output=tuned")
+    for again in (run, tune):
+        with pytest.raises(InputError, match="tuned: it holds the tuning of a"):
+            again(study, "solver=b", "output=tuned")
+    assert set(Folder("out").table().solver) == {"a", "b"}
+    assert Folder("tuned").tuning

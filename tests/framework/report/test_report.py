@@ -90,3 +90,20 @@ def test_a_tuning_report_has_its_history_and_verdict(tmp_path):
         {"parameter": "items", "default": "0", "tuned": "2"}
     ]
     assert (out / "report" / "history.svg").exists()
+
+
+def test_the_report_of_a_tuning_that_did_not_end_says_so(tmp_path):
+    with pytest.raises(loclab.InputError, match="every run with the default settings failed"):
+        loclab.tune(experiment(tmp_path, 3, solvers={"packs": Packs(-1)}))
+    page = write_report(tmp_path / "out").read_text(encoding="utf-8")
+    assert "The tuning has not finished" in page
+
+
+def test_a_proof_of_infeasibility_is_the_best_that_a_run_can_do(tmp_path, command):
+    study = experiment(tmp_path, 1, solvers=["bnb"], problem={"capacity": -1}, report=False)
+    (tmp_path / "study.yaml").write_text(json.dumps(study))
+    assert command("run", tmp_path / "study.yaml").out.splitlines()[1].split()[:3] == [
+        "bnb",
+        "2",
+        "2",
+    ]

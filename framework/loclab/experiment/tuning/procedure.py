@@ -46,7 +46,7 @@ def tune(experiment: Given, *overrides: str) -> Tuning:
 @dataclass(frozen=True)
 class TuningPlan:
     composed: Composed
-    name: str
+    label: str
     training: Plan
     held_out: Plan
     space: Mapping[str, Dimension]
@@ -71,17 +71,16 @@ def plan_tuning(composed: Composed) -> TuningPlan:
         replace(plan, pairings=[each for each in plan.pairings if (each.case.data in held) == side])
         for side in (False, True)
     )
-    name = f"{settings.name}-tune-{label}"
-    return TuningPlan(composed, name, training, held_out, space, defaults)
+    return TuningPlan(composed, label, training, held_out, space, defaults)
 
 
 def run_tuning(plan: TuningPlan) -> tuple[Folder, Tuning]:
     from loclab.experiment.tuning.race import Race
 
     settings = plan.composed.common
-    with open_session(plan.composed, replace(plan.training, pairings=[]), plan.name) as session:
+    with open_session(plan.composed, replace(plan.training, pairings=[]), plan.label) as session:
         sizes = settings.trials, len(plan.training), len(plan.held_out.cases)
-        _log.info("%s: %d trials of up to %d runs; %d cases held out", session.store.path, *sizes)
+        _log.info("%s: %d trials of up to %d runs; held-out cases: %d", session.store.path, *sizes)
         training = _with_targets(session, plan.training)
         trials = []
         with Progress(settings.trials, "trials") as progress:

@@ -6,13 +6,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from loclab.config.solvers import SETTINGS_FIELDS
 from loclab.core.capability import Offers
 from loclab.core.errors import InputError, unknown
 from loclab.core.params import Parameter, Params, Range, build, param, parameters
 from loclab.core.solver import Solver
-
-_GROUPS = {"neighborhood": "moves", "branching": "tree"}
-"""A solver's field that chooses a capability, and the one that holds that capability's settings."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,7 @@ def tunable(solver: Solver, offers: Offers) -> dict[str, Parameter]:
     """
     own = parameters(type(solver)).items()
     declared = {name: replace(each, default=getattr(solver, name)) for name, each in own}
-    for kind, group in _GROUPS.items():
+    for kind, group in SETTINGS_FIELDS.items():
         if kind not in declared or group not in declared:
             continue
         values = declared.pop(group).default
@@ -96,7 +94,7 @@ def adjusted(solver: Solver, params: Mapping[str, Any]) -> Solver:
 
 def _flattened(changes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for name, change in changes.items():
-        if name in _GROUPS.values() and isinstance(change, Mapping):
+        if name in SETTINGS_FIELDS.values() and isinstance(change, Mapping):
             yield from ((f"{name}.{key}", each) for key, each in change.items())
         else:
             yield name, change
