@@ -65,7 +65,7 @@ def _add_class(component: type) -> None:
 
 
 def _add_file(file: PluginFile) -> None:
-    if _registered.get(str(file.path)) == file:
+    if _registered.get(str(file.path)) == file or registry().switches_off(file.path.stem):
         return
     module = _executed(file)
     try:

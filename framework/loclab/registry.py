@@ -64,18 +64,23 @@ class Registry:
 
     def discover(self) -> None:
         """Load the `loclab` entry points, except those named in LOCLAB_DISABLE_PLUGINS."""
-        blocked = set(os.environ.get("LOCLAB_DISABLE_PLUGINS", "").replace(",", " ").split())
         points = [(each.dist, each) for each in metadata.entry_points(group="loclab") if each.dist]
         origins = {package: (package.name, package.version) for package in dict(points)}
         for package, point in sorted(points, key=lambda pair: origins[pair[0]][0] != "loclab"):
-            if blocked & {point.name, origins[package][0]}:
-                self.disabled.append(point.name)
+            if self.switches_off(point.name, origins[package][0]):
                 continue
             try:
                 self.add(Plugin(point.name, *origins[package], *call_hooks(point.load())))
             except (Exception, SystemExit) as error:
                 reason = self.failures[point.name] = f"{type(error).__name__}: {error}"
                 _log.warning("Plugin '%s' failed to load, and is left out: %s", point.name, reason)
+
+    def switches_off(self, name: str, *aliases: str) -> bool:
+        """Whether LOCLAB_DISABLE_PLUGINS names a plugin, which is then listed as switched off."""
+        blocked = os.environ.get("LOCLAB_DISABLE_PLUGINS", "").replace(",", " ").split()
+        if (off := not {name, *aliases}.isdisjoint(blocked)) and name not in self.disabled:
+            self.disabled.append(name)
+        return off
 
     def add(self, plugin: Plugin) -> None:
         """Add a plugin whole or not at all, in place of an earlier version of itself."""

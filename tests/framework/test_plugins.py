@@ -158,3 +158,12 @@ stop: {iterations: 5}
 """)
     python("loclab", "run", "e.yaml", "workers=2", "tracking=none", "report=false", "output=out")
     assert loclab.Folder(tmp_path / "out").table()["status"].eq("feasible").all()
+
+
+def test_a_local_file_is_switched_off_as_a_clash_advises(tmp_path, scratch_registry, monkeypatch):
+    (tmp_path / "rival.py").write_text(SOLVER.format(name="tabu", note=""))
+    monkeypatch.setenv("LOCLAB_DISABLE_PLUGINS", "rival")
+    monkeypatch.setattr(scratch_registry, "disabled", [])
+    loclab.register(tmp_path / "rival.py")
+    assert scratch_registry.find("solver", "tabu").__module__ == "loclab_methods.tabu"
+    assert scratch_registry.disabled == ["rival"]

@@ -45,8 +45,9 @@ for _tag, _pattern in {
 def read_yaml(path: Path) -> dict[str, Any]:
     """The named values in a YAML file. Raises InputError with the line and column of a fault."""
     source = Source(path)
+    text = source.text
     try:
-        document = yaml.load(source.text, _Loader)
+        document = yaml.load(text, _Loader)
         size = _size(document, {})
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark

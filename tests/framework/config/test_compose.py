@@ -105,3 +105,10 @@ def test_another_problem_keeps_the_settings_that_it_shares():
     root = {"problem": {"name": "centroid", "p": 5, "r": 4}}
     assert compose(root, parse(["problem=p-median"]))["problem"] == {"name": "p-median", "p": 5}
     assert compose(root, parse(["problem=centroid"])) == root
+
+
+def test_a_fault_in_the_encoding_names_its_file_once(tmp_path):
+    (tmp_path / "stray.yaml").write_bytes("name: Омск Тара".encode() + b"\xff")
+    with pytest.raises(InputError, match="line 1") as caught:
+        read_yaml(tmp_path / "stray.yaml")
+    assert str(caught.value).count("stray.yaml") == 1
