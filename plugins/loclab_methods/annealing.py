@@ -9,6 +9,7 @@ from loclab import Neighborhood, Problem, Range, Run, Stop, param
 from loclab_methods.local_search import LocalSearch
 
 _SAMPLES = 50
+_GROWTH = 1.2
 
 
 @dataclass(frozen=True)
@@ -16,23 +17,26 @@ class Annealing(LocalSearch):
     """Simulated annealing (after Kirkpatrick, Gelatt and Vecchi), reheated after each cooling.
 
     An iteration is a batch of random moves at one temperature. The scale is fitted to the
-    instance: it is the median loss of a random move from a local optimum.
+    instance: it is the median loss of a random move from a local optimum. Each cooling is a fifth
+    slower than the last, so that the schedule suits any time limit.
     """
 
     name = "annealing"
     default_stop = Stop(seconds=10, stall=600)
 
     heat: float = param(
-        0.3, "the first temperature, in median losses", above=0, tune=Range(0.01, 3, log=True)
+        0.19, "the first temperature, in median losses", above=0, tune=Range(0.01, 3, log=True)
     )
     cooling: float = param(
-        0.02,
+        0.04,
         "the last temperature over the first",
         above=0,
         most=1,
         tune=Range(1e-4, 0.5, log=True),
     )
-    steps: int = param(200, "temperatures in a cooling", least=1, tune=Range(10, 2000, log=True))
+    steps: int = param(
+        16, "temperatures in the first cooling", least=1, tune=Range(4, 2000, log=True)
+    )
     batch: int = param(
         50,
         "moves an iteration, for each part of a solution",
@@ -45,12 +49,14 @@ class Annealing(LocalSearch):
         moves.descend()
         moves.report()
         hottest = self.heat * _median_loss(moves, run)
-        for iteration in run.iterations():
-            step = (iteration - 1) % self.steps + 1
-            moves.anneal(hottest * self.cooling ** (step / self.steps), self.batch * moves.size)
-            if step == self.steps:
+        step, steps = 0, self.steps
+        for _ in run.iterations():
+            step += 1
+            moves.anneal(hottest * self.cooling ** (step / steps), self.batch * moves.size)
+            if step == steps:
                 moves.descend()
                 moves.report()
+                step, steps = 0, math.ceil(_GROWTH * steps)
 
 
 def _median_loss(moves: Neighborhood[Any], run: Run) -> float:

@@ -22,19 +22,19 @@ class Tabu(LocalSearch):
     default_stop = Stop(seconds=10, stall=2000)
 
     tenure: int = param(
-        10, "iterations for which what left may not return", least=0, tune=Range(1, 60, log=True)
+        12, "iterations for which what left may not return", least=0, tune=Range(1, 60, log=True)
     )
     hold: float = param(
-        0.2, "the share of the solution held after entering", least=0, most=1, tune=Range(0, 0.6)
+        0.09, "the share of the solution held after entering", least=0, most=1, tune=Range(0, 0.6)
     )
     share: float = param(
-        0.3, "the share of moves scanned", above=0, most=1, tune=Range(0.02, 1, log=True)
+        0.48, "the share of moves scanned", above=0, most=1, tune=Range(0.02, 1, log=True)
     )
     patience: int = param(
-        200, "idle iterations before a restart", least=1, tune=Range(10, 5000, log=True)
+        25, "idle iterations before a restart", least=1, tune=Range(10, 5000, log=True)
     )
     kick: float = param(
-        0.5,
+        0.21,
         "the share of the best solution redrawn by a restart",
         above=0,
         most=1,

@@ -40,7 +40,7 @@ def draw_firms(table: CostTable, weights: Floats, firms: Sequence[Firm]) -> Draw
     links: list[Layer] = []
     dots: list[Layer] = []
     marks: list[Layer] = []
-    if table.sites is not table.clients:
+    if not np.array_equal(sites, clients):
         dots.append(Markers(sites, "candidate sites", "faint", "cross"))
     named = sum(len(firm.new) + len(firm.opened) for firm in firms) <= _MOST_NAMES
     for firm, (tone, shape) in zip(firms, _STYLES, strict=False):
