@@ -1,7 +1,8 @@
 """What a benchmark topic is given, and what it gives back."""
 
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+import tracemalloc
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -33,3 +34,13 @@ class Bench:
 
 def geometric_mean(values: Iterable[float]) -> float:
     return float(np.exp(np.mean(np.log(list(values)))))
+
+
+def peak_megabytes(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
+    """The peak of the allocations that tracemalloc sees during a call."""
+    tracemalloc.start()
+    try:
+        work(*arguments, **options)
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()

@@ -8,10 +8,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import numpy as np
 import psutil
@@ -19,7 +18,6 @@ import psutil
 import loclab
 from benchmarks.bench import Bench, Table
 from loclab import Bools, Floats
-from loclab_centroid import neighborhoods
 from loclab_sites import cover_space, max_cover, pack, solve_cover
 from loclab_sites.bitsets import demand_of
 
@@ -31,7 +29,6 @@ FOLLOWER_CASES = [  # generator, n, p = r, weighted, instances in the full form
     ("medianoid-hard", 100, 5, False, 5),
     ("medianoid", 1000, 20, True, 5),
 ]
-KERNELS = ("begin_scan", "sift", "judge", "try_at_random")
 
 
 def tables(bench: Bench) -> Iterator[Table]:
@@ -40,7 +37,6 @@ def tables(bench: Bench) -> Iterator[Table]:
         yield best_known(bench)
     yield growth(bench)
     yield follower_methods(bench)
-    yield python_share(bench)
 
 
 def sobolev(bench: Bench, sizes: tuple[int, ...]) -> dict[str, Any]:
@@ -203,33 +199,3 @@ def follower_methods(bench: Bench) -> Table:
         "rule gets 100 iterations."
     )
     return Table("The follower without a metric", method, rows)
-
-
-def python_share(bench: Bench) -> Table:
-    inside = [0.0]
-
-    def timed(kernel: Callable[..., Any]) -> Callable[..., Any]:
-        def call(*arguments: Any) -> Any:
-            began = time.perf_counter()
-            outcome = kernel(*arguments)
-            inside[0] += time.perf_counter() - began
-            return outcome
-
-        return call
-
-    rows = []
-    timers = {name: timed(getattr(neighborhoods, name)) for name in KERNELS}
-    for p in (5, 10):
-        problem, row = loclab.load(loclab.generate("centroid", p=p, r=p)), {"p = r": p}
-        for solver in ("tabu", "vns", "annealing", "descent"):
-            loclab.solve(problem, solver, stop={"iterations": 1})
-            inside[0] = 0.0
-            with mock.patch.multiple(neighborhoods, **timers):
-                result = loclab.solve(problem, solver, stop={"seconds": 0.2 if bench.quick else 1})
-            row[solver] = round(100 * (1 - inside[0] / result.seconds))
-        rows.append(row)
-    method = (
-        "The percentage of the leader's search spent outside calls to kernels, at n = 100. "
-        "Passing a kernel its arguments counts as inside."
-    )
-    return Table("Time in Python", method, rows)

@@ -2,13 +2,12 @@
 
 import csv
 import gc
-import tracemalloc
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import loclab
-from benchmarks.bench import Bench, Table, geometric_mean
+from benchmarks.bench import Bench, Table, geometric_mean, peak_megabytes
 
 DEFAULTS = {"p-median": "median-search", "p-center": "radius-search", "max-cover": "bnb"}
 
@@ -130,14 +129,10 @@ def growth(bench: Bench) -> Table:
             family = {"generator": problem, "seeds": 1, "n": n, "p": n // 20}
             (first,) = run(bench, family, problem, 60, iterations=1)
             (whole,) = run(bench, family, problem, limit)
-            tracemalloc.start()
-            instance = loclab.load(loclab.generate(problem, n=n, p=n // 20))
-            loclab.solve(instance, stop={"iterations": 3})
-            peak = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
+            peak = peak_megabytes(load_and_start, problem, n)
             rows.append(
                 {"problem": problem, "n": n, "p": n // 20, "first iteration, s": first.seconds}
-                | {"proof, s": to_proof(whole), "gap": gap(whole), "peak MB": peak / 1e6}
+                | {"proof, s": to_proof(whole), "gap": gap(whole), "peak MB": peak}
             )
     method = (
         "Uniform points; ten times the points make a hundred times the costs. The first iteration "
@@ -184,3 +179,7 @@ def to_proof(row: Any) -> float | str:
 
 def gap(row: Any) -> str:
     return f"{abs(row.objective - row.bound) / max(row.objective, row.bound):.2%}"
+
+
+def load_and_start(problem: str, n: int) -> None:
+    loclab.solve(loclab.load(loclab.generate(problem, n=n, p=n // 20)), stop={"iterations": 3})

@@ -1,17 +1,11 @@
 """Network minimax."""
 
 import time
-import tracemalloc
 from collections.abc import Iterator, Mapping
-from types import SimpleNamespace
 from typing import Any
-from unittest import mock
-
-from numba.extending import is_jitted
 
 import loclab
-from benchmarks.bench import Bench, Table, geometric_mean
-from loclab_minimax import conflicts, neighborhoods
+from benchmarks.bench import Bench, Table, geometric_mean, peak_megabytes
 
 UNIFORM, HARD = "network-minimax", "network-minimax-hard"
 PUBLISHED = {
@@ -129,7 +123,7 @@ def growth(bench: Bench) -> Table:
                     "status": run.status,
                     "gap": f"{1 - run.bound / run.objective:.1%}",
                     "ms": 1000 * run.seconds,
-                    "peak MB": peak_megabytes(family, solver, limit),
+                    "peak MB": memory(family, solver, limit),
                 }
             )
     method = (
@@ -149,7 +143,6 @@ def local_search(bench: Bench) -> Table:
             gaps = measure(bench, family, solver, limit).objective / bounds - 1
             rows.append(
                 {"network": network, "solver": solver, "mean gap": f"{gaps.mean(skipna=False):.1%}"}
-                | {"time in Python": f"{python_share(family, solver, limit):.0%}"}
             )
     method = f"The gap to the optimum after {limit} s, on {seeds} `{HARD}` instances, m = n = 100."
     return Table("Local search", method, rows)
@@ -189,29 +182,6 @@ def seconds_to_load(family: Mapping[str, Any]) -> float:
     return time.perf_counter() - began
 
 
-def peak_megabytes(family: Mapping[str, Any], solver: str, seconds: float) -> float:
+def memory(family: Mapping[str, Any], solver: str, seconds: float) -> float:
     problem = loclab.load(first_document(family))
-    tracemalloc.start()
-    loclab.solve(problem, SOLVERS[solver]["name"], stop={"seconds": seconds})
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
-def python_share(family: Mapping[str, Any], solver: str, seconds: float) -> float:
-    """The share of a search's time that is spent outside kernel calls."""
-    problem, spans = loclab.load(first_document(family)), []
-
-    def timed(kernel: Any) -> Any:
-        def call(*arguments: Any) -> Any:
-            began = time.perf_counter()
-            result = kernel(*arguments)
-            spans.append(time.perf_counter() - began)
-            return result
-
-        return call
-
-    kernels = {name: timed(value) for name, value in vars(conflicts).items() if is_jitted(value)}
-    with mock.patch.object(neighborhoods, "conflicts", SimpleNamespace(**kernels)):
-        result = loclab.solve(problem, solver, stop={"seconds": seconds})
-    return 1 - sum(spans) / result.seconds
+    return peak_megabytes(loclab.solve, problem, SOLVERS[solver]["name"], stop={"seconds": seconds})

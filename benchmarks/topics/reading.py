@@ -6,7 +6,6 @@ import json
 import math
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +15,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from benchmarks.bench import Bench, Table
+from benchmarks.bench import Bench, Table, peak_megabytes
 from loclab import DataSettings
 from loclab.loading import read
 
@@ -42,7 +41,7 @@ def tables(bench: Bench) -> list[Table]:
             kind.write(large, size)
             _read(small)
             kind.peer_read(small)
-            seconds, memory = _seconds(_read, large), _peak(large)
+            seconds, memory = _seconds(_read, large), peak_megabytes(_read, large)
             rows.append(
                 {
                     "file": kind.label,
@@ -50,7 +49,7 @@ def tables(bench: Bench) -> list[Table]:
                     "seconds": seconds,
                     "MB": memory / 1e6,
                     "time / time of a tenth": seconds / _seconds(_read, small),
-                    "memory / memory of a tenth": memory / _peak(small),
+                    "memory / memory of a tenth": memory / peak_megabytes(_read, small),
                     "peer": kind.peer,
                     "peer seconds": _seconds(kind.peer_read, large),
                 }
@@ -75,15 +74,6 @@ def _seconds(action: Callable[[Path], Any], path: Path) -> float:
         action(path)
         times.append(time.process_time() - start)
     return min(times)
-
-
-def _peak(path: Path) -> int:
-    tracemalloc.start()
-    try:
-        _read(path)
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 def _towns(count: int) -> list[tuple[str, float, float, int]]:

@@ -1,18 +1,11 @@
 """Plane Weber."""
 
 import itertools
-import time
-import tracemalloc
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
 from typing import Any
-from unittest import mock
-
-from numba.extending import is_jitted
 
 import loclab
-from benchmarks.bench import Bench, Table, geometric_mean
-from loclab_weber import criterion, minimax, minisum, neighborhoods
+from benchmarks.bench import Bench, Table, geometric_mean, peak_megabytes
 
 PAPER, HARD = "plane-weber", "plane-weber-hard"
 PAPER_ROWS = [  # n, m, regions, and the seconds of the paper's branch and bound
@@ -109,7 +102,9 @@ def growth(bench: Bench) -> Table:
                 "most nodes": int(runs.iterations.max()),
                 "slowest, ms": milliseconds(runs, max),
                 "widest gap": f"{(1 - runs.bound / runs.objective).max():.1%}",
-                "peak MB": peak_megabytes(generated(family, 0, objective), limit),
+                "peak MB": peak_megabytes(
+                    loclab.solve, generated(family, 0, objective), stop={"seconds": limit}
+                ),
             }
         )
     method = (
@@ -128,13 +123,11 @@ def local_search(bench: Bench) -> Table:
         runs = run(bench, family | {"seeds": seeds}, SEARCHES, limit, objective)
         for solver in SEARCHES:
             gaps = runs[solver].objective / optima.bound - 1
-            share = python_share(generated(family, 0, objective), solver, limit)
             rows.append(
                 {
                     "criterion": objective,
                     "solver": solver,
                     "mean gap": f"{abs(gaps.mean()):.1%}",
-                    "time in Python": f"{share:.0%}",
                     "bnb's proof, ms": milliseconds(optima, geometric_mean),
                 }
             )
@@ -179,35 +172,3 @@ def described(family: Mapping[str, Any]) -> str:
 def milliseconds(runs: Any, summary: Callable[[Sequence[float]], float]) -> str:
     value = 1000 * summary(runs.seconds)
     return ("" if (runs.status == "optimal").all() else "> ") + f"{value:,.{int(value < 100)}f}"
-
-
-def peak_megabytes(problem: loclab.Problem[Any], seconds: float) -> float:
-    tracemalloc.start()
-    loclab.solve(problem, stop={"seconds": seconds})
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
-def python_share(problem: loclab.Problem[Any], solver: str, seconds: float) -> float:
-    """The share of a search's processor time that is spent outside kernel calls."""
-    inside = 0.0
-
-    def timed(kernel: Any) -> Any:
-        def call(*arguments: Any) -> Any:
-            nonlocal inside
-            began = time.thread_time()
-            result = kernel(*arguments)
-            inside += time.thread_time() - began
-            return result
-
-        return call
-
-    with ExitStack() as patches:
-        for module in (criterion, minimax, minisum, neighborhoods):
-            for name, value in vars(module).items():
-                if is_jitted(value):
-                    patches.enter_context(mock.patch.object(module, name, timed(value)))
-        began = time.thread_time()
-        loclab.solve(problem, solver, stop={"seconds": seconds})
-        return 1 - inside / (time.thread_time() - began)
