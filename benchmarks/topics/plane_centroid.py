@@ -3,10 +3,8 @@
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import numpy as np
 import yaml
@@ -14,7 +12,7 @@ import yaml
 import loclab
 from benchmarks.bench import Bench, Table
 from benchmarks.topics.centroid import by_milp
-from loclab_plane_centroid import PlaneCentroid, neighborhoods, screening
+from loclab_plane_centroid import PlaneCentroid
 from loclab_plane_centroid.discs import list_cells
 from loclab_plane_centroid.follower import THOROUGH_WORK, best_reply
 
@@ -27,7 +25,6 @@ def tables(bench: Bench) -> Iterator[Table]:
     yield vns_against_alternating(bench)
     yield one_site(bench)
     yield growth(bench)
-    yield python_share(bench)
 
 
 def market(seed: int = 0, **settings: Any) -> Any:
@@ -179,30 +176,3 @@ def growth(bench: Bench) -> Table:
         f"then vns with a limit of {seconds} s under tracemalloc."
     )
     return Table("Ten times the clients", method, rows)
-
-
-def python_share(bench: Bench) -> Table:
-    spent = []
-
-    def watched(module: Any, name: str) -> Any:
-        kernel = getattr(module, name)
-
-        def call(*arguments: Any) -> Any:
-            found, seconds = timed(kernel, *arguments)
-            spent.append(seconds)
-            return found
-
-        return mock.patch.object(module, name, call)
-
-    rows, problem = [], market(n=100)
-    for solver in ("vns", "tabu", "annealing"):
-        loclab.solve(problem, solver, stop={"seconds": 0.05})
-        spent.clear()
-        with watched(screening, "_first_below"), watched(neighborhoods, "propose"):
-            stop = {"seconds": 0.5 if bench.quick else 3}
-            _, total = timed(partial(loclab.solve, problem, solver, stop=stop))
-        rows.append({"solver": solver, "% outside the kernels": 100 * (1 - sum(spent) / total)})
-    method = (
-        "n = 100, p = r = 10: the CPU time outside the search's two kernels. The target is 20%."
-    )
-    return Table("Time in Python", method, rows)

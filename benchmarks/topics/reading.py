@@ -47,7 +47,7 @@ def tables(bench: Bench) -> list[Table]:
                     "file": kind.label,
                     "rows": size,
                     "seconds": seconds,
-                    "MB": memory / 1e6,
+                    "MB": memory,
                     "time / time of a tenth": seconds / _seconds(_read, small),
                     "memory / memory of a tenth": memory / peak_megabytes(_read, small),
                     "peer": kind.peer,
