@@ -1,6 +1,8 @@
 """The command line. Each command is a module with `configure(parser)` and `main(arguments)`."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import logging
 import os
@@ -34,6 +36,8 @@ examples:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns the exit status: 2 for bad input or settings, 1 for any other failure."""
+    if argv is None:
+        _collect_garbage_lazily()
     _log_to_standard_error()
     try:
         status = _dispatch(sys.argv[1:] if argv is None else list(argv))
@@ -71,6 +75,12 @@ def _dispatch(argv: list[str]) -> int:
     if extra:
         raise unknown("argument", extra[0], re.findall(r"--[\w-]+", parser.format_help()))
     return command.main(arguments)
+
+
+def _collect_garbage_lazily() -> None:
+    """Walking the libraries' objects, as they load and at exit, is a quarter of a small solve."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _help() -> str:
