@@ -54,5 +54,5 @@ def test_fasterpam_refuses_what_it_would_get_wrong(costs, settings, message):
 @pytest.mark.parametrize(("solver", "library"), [("spopt", "spopt"), ("fasterpam", "kmedoids")])
 def test_a_missing_library_is_named_with_the_way_to_get_it(monkeypatch, solver, library):
     monkeypatch.setitem(sys.modules, library, None)
-    with pytest.raises(InputError, match=rf"needs {library}: pip install 'loclab\[peers\]'"):
+    with pytest.raises(InputError, match=rf"needs {library}, from loclab's `peers` extra"):
         loclab.solve(PMedian.from_matrix([[0]], p=1), solver)

@@ -43,7 +43,7 @@ def test_conforms(model):
 def test_names_the_extra_when_ortools_is_absent(instances, monkeypatch):
     problem = loclab.load(instances / "minimax-tree.json")
     monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
-    with pytest.raises(loclab.InputError, match=r"loclab\[peers\]"):
+    with pytest.raises(loclab.InputError, match="`peers` extra"):
         loclab.solve(problem, CpSat())
 
 
