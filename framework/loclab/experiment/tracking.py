@@ -5,6 +5,8 @@ import logging
 import os
 import re
 import shlex
+import shutil
+import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -67,7 +69,9 @@ def log_solve(result: Result, instance: str, settings: Mapping[str, Any]) -> Non
 
 def ui_command(tracking: Tracking) -> str:
     shown = without_password(tracking.uri or "")
-    return "loclab ui" + (f" {shlex.quote(f'tracking.uri={shown}')}" if shown else "")
+    # After `make demo` the environment is not active, and the bare name would not be found.
+    program = "loclab" if shutil.which("loclab") else f"{shlex.quote(sys.executable)} -m loclab"
+    return f"{program} ui" + (f" {shlex.quote(f'tracking.uri={shown}')}" if shown else "")
 
 
 class Mirror:

@@ -157,9 +157,11 @@ def _verdict(comparison: Comparison) -> Part:
     omnibus = "" if friedman is None else f" The Friedman test gives p = {friedman:.2g}."
     if len(set(comparison.ranks.values())) == 1:
         return f"All solvers have the same mean rank on {comparison.instances} instances.{omnibus}"
+    first, second, *_ = comparison.ranks.values()
     return (
-        f"On {comparison.instances} instances, {leader} has the best mean rank, and is "
-        f"significantly ahead of {ahead} at the {LEVEL:.0%} level.{omnibus}"
+        f"On {comparison.instances} instances, {leader} {'shares' if first == second else 'has'} "
+        f"the best mean rank, and is significantly ahead of {ahead} at the {LEVEL:.0%} level."
+        f"{omnibus}"
     )
 
 
