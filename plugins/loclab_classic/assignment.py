@@ -6,6 +6,7 @@ import numpy as np
 
 from loclab import Bools, Floats, Ints, Words
 from loclab.jit import inner_kernel, kernel, random_below
+from loclab_sites import least_at
 
 
 class Assignment(NamedTuple):
@@ -137,15 +138,5 @@ def exits(served: Assignment, site: int, summed: bool, losses: Floats) -> float:
 def best_exit(served: Assignment, site: int, summed: bool, losses: Floats) -> tuple[int, float]:
     """The slot that this site best takes over, and the sum or the largest of the costs then."""
     kept = exits(served, site, summed, losses)
-    slot = least_at(losses, len(served.sites))
+    slot = least_at(losses[: len(served.sites)])
     return slot, kept + losses[slot] if summed else max(kept, losses[slot])
-
-
-@inner_kernel
-def least_at(values: Floats, count: int) -> int:
-    """The position of the least among the first so many values."""
-    best = 0
-    for index in range(count):
-        if values[index] < values[best]:
-            best = index
-    return best

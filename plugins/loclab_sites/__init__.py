@@ -11,7 +11,7 @@ from loclab_sites.models import CoverModel, CoverRelaxation
 from loclab_sites.neighborhoods import CoverSwap
 from loclab_sites.problem import Choice, SiteProblem, SiteSettings
 from loclab_sites.space import CoverSpace, cover_space, plant_root
-from loclab_sites.tally import improve_cover
+from loclab_sites.tally import improve_cover, least_at
 
 __all__ = [
     "Choice",
@@ -26,6 +26,7 @@ __all__ = [
     "explore",
     "firm_records",
     "improve_cover",
+    "least_at",
     "located",
     "max_cover",
     "pack",

@@ -54,7 +54,8 @@ class Choice(NamedTuple):
         number_name, open_name, closed_name = (f"problem.{name}" for name in self.names)
         opened = inputs.site_positions(sites, self.open, open_name)
         closed = inputs.site_positions(sites, self.closed, closed_name)
-        if both := [name for name in self.open if name in set(self.closed)]:
+        barred = set(self.closed)
+        if both := [name for name in self.open if name in barred]:
             raise InputError(f"{open_name} and {closed_name} both list {listing(both)}")
         free = np.delete(np.arange(len(sites)), np.r_[opened, closed])
         if self.number > len(free):

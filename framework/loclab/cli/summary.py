@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from loclab.core.errors import listing
+from loclab.core.errors import listing, without_controls
 from loclab.core.problem import Problem, Sense
 from loclab.core.result import Result
 
@@ -57,7 +57,7 @@ def shown(value: Any, nested: bool = False) -> str:
 
 def aligned(rows: Sequence[Sequence[str]], indent: str = "") -> str:
     """Rows of cells in columns, safe to print whatever the cells hold."""
-    rows = [["".join(c if c.isprintable() else " " for c in cell) for cell in row] for row in rows]
+    rows = [[without_controls(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     padded = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
     return "\n".join(indent + line for line in padded)

@@ -28,3 +28,8 @@ def listing(items: Iterable[object], most: int = _MOST_LISTED) -> str:
     words = [str(item) for item in items]
     rest = f" and {len(words) - most:,} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def without_controls(text: str) -> str:
+    """A user's text with a space for each character that cannot be printed."""
+    return "".join(each if each.isprintable() else " " for each in text)

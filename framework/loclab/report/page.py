@@ -41,19 +41,20 @@ def write_page(path: Path) -> Path:
 
 
 def _sections(folder: Folder) -> list[Section]:
-    sections = [tuning_section(folder.tuning)] if folder.tuning else []
-    planned, finished = len(folder.cells) * len(folder.seeds), sum(1 for _ in folder.rows())
     if folder.tunes and not folder.tuning:
         caution = Caution(
             "The tuning has not finished. Repeat its command to go on, or give it a lower trials= "
             "to conclude from the trials that are made."
         )
         return [Section("Unfinished", [caution])]
+    sections = [tuning_section(folder.tuning)] if folder.tuning else []
+    runs = folder.table()
+    planned, finished = len(folder.cells) * len(folder.seeds), len(runs)
     if finished < planned:
         caution = Caution(f"Only {finished:,} of the {planned:,} planned runs have finished.")
         sections.append(Section("Unfinished", [caution]))
     if finished:
-        sections += comparison_sections(folder, score(folder))
+        sections += comparison_sections(folder, score(folder, runs))
     return [*sections, Section("Set-up", _set_up(folder))]
 
 

@@ -69,8 +69,8 @@ class Scores:
         return times.unstack(sort=False)
 
 
-def score(folder: Folder) -> Scores:
-    runs = folder.table()
+def score(folder: Folder, runs: pd.DataFrame) -> Scores:
+    """Add the measures to `runs`, the folder's table."""
     runs["failed"] = runs["status"].isin(["invalid", "error"])
     runs["objective"] = runs["objective"].mask(runs["failed"])
     by_case = runs.groupby("case", sort=False)

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from loclab.core.errors import without_controls
 from loclab.files import replacing
 
 BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = (
@@ -62,5 +63,5 @@ def save(figure: Figure, path: Path) -> None:
 
 def printable(text: str, most: int = 60) -> str:
     """A label without control characters, which SVG cannot hold, and short enough to fit."""
-    text = "".join(each if each.isprintable() else " " for each in text)
+    text = without_controls(text)
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel, kernel
-from loclab_classic.assignment import Assignment, best_exit, least_at, swap, total
+from loclab_classic.assignment import Assignment, best_exit, swap, total
 from loclab_classic.median.ranking import Ranking
+from loclab_sites import least_at
 
 _MOST_TRIES = 200
 
@@ -145,7 +146,7 @@ def _best_entries(prices: Prices, served: Assignment, movable: Bools) -> tuple[I
 def best_swap(prices: Prices, served: Assignment, movable: Bools) -> tuple[int, int]:
     """The slot and the site of the best swap of two movable sites. Site -1 means none."""
     entries, changes = _best_entries(prices, served, movable)
-    slot = least_at(changes, len(changes))
+    slot = least_at(changes)
     return slot, entries[slot] if changes[slot] < np.inf else -1
 
 
@@ -159,7 +160,7 @@ def improve(prices: Prices, served: Assignment, movable: Bools) -> bool:
     losses = np.empty(len(entries) + 1)
     before = value = total(served)
     for _ in range(min(len(entries), _MOST_TRIES)):
-        index = least_at(changes, len(changes))
+        index = least_at(changes)
         if not changes[index] < 0:
             break
         site, changes[index] = entries[index], np.inf
