@@ -1,7 +1,7 @@
 """The default search tree: branch on a facility that the relaxation puts inside a zone."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loclab import Bools, Branching, Floats, Node
+from loclab.jit import kernel
 from loclab_weber.boxes import nearest_regions
 from loclab_weber.criteria import criterion_of
 from loclab_weber.problem import PlaneWeber
@@ -18,6 +19,10 @@ class _Part(NamedTuple):
     """The solutions that keep to these choices of regions, with values up to `ceiling`."""
 
     packed_choices: NDArray[np.uint8]
+    """The parent's, shared with the siblings."""
+    facility: int
+    regions: Bools
+    """What is left of that facility's choices."""
     ceiling: float
 
 
@@ -50,30 +55,60 @@ class ZoneBranching(Branching[PlaneWeber]):
         if not run.improves(bound):
             return []
         levels = [*criterion.levels(bound, run.best_value), math.inf]
-        every = np.packbits(criterion.all_choices)
-        return [Node(low, _Part(every, high)) for low, high in pairwise(levels)]
+        packed, every = np.packbits(criterion.all_choices), criterion.all_choices[0]
+        return [Node(low, _Part(packed, 0, every, high)) for low, high in pairwise(levels)]
 
     def _branches(self, floor: float, part: _Part) -> list[Node]:
         criterion, run, every = self.criterion, self.run, self.criterion.all_choices
-        choices = np.unpackbits(part.packed_choices, count=every.size).reshape(every.shape) > 0
+        choices = np.unpackbits(part.packed_choices, count=every.size).view(np.bool_)
+        choices = choices.reshape(every.shape)
+        choices[part.facility] = part.regions
         cutoff = min(part.ceiling, criterion.just_below(run.best_value))
         bound, points, urgency = criterion.narrow(choices, floor, cutoff)
         if bound > cutoff:
             return []
         homes, gaps = nearest_regions(points, criterion.regions, choices)
         criterion.settle(homes, run, bound)
-        if not gaps.any() or not run.improves(bound):
+        if not run.improves(bound):
             return []
-        facility, children = np.where(gaps > 0, urgency, -1).argmax(), []
-        for group in _sides(criterion.regions, choices[facility].copy(), points[facility]):
-            choices[facility] = group
-            children.append(Node(bound, _Part(np.packbits(choices), part.ceiling)))
-        return children
+        facility, sides = _split(criterion.regions, choices, points, gaps, urgency)
+        packed = np.packbits(choices)
+        return [Node(bound, _Part(packed, facility, side, part.ceiling)) for side in sides]
 
 
-def _sides(regions: Floats, chosen: Bools, point: Floats) -> Iterator[Bools]:
-    """The chosen regions by the side of the point that they lie on, the nearest side first."""
-    gaps = np.concatenate([regions[:, :2] - point, point - regions[:, 2:]], axis=1)
-    sides, distance = gaps.argmax(axis=1), np.maximum(gaps, 0).sum(axis=1)
-    for side in dict.fromkeys(sides[chosen][distance[chosen].argsort()].tolist()):
-        yield chosen & (sides == side)
+@kernel
+def _split(
+    regions: Floats, choices: Bools, points: Floats, gaps: Floats, urgency: Floats
+) -> tuple[int, Bools]:
+    """The most urgent facility that is outside its regions, and its sides, if there is one."""
+    facility = -1
+    for each in range(len(gaps)):
+        if gaps[each] > 0 and (facility < 0 or urgency[each] > urgency[facility]):
+            facility = each
+    if facility < 0:
+        return facility, choices[:0]
+    return facility, _sides(regions, choices[facility], points[facility])
+
+
+@kernel
+def _sides(regions: Floats, chosen: Bools, point: Floats) -> Bools:
+    """The chosen regions, a row for each side of the point that has some, the nearest first."""
+    side_of, nearest = np.empty(len(regions), np.int64), np.full(4, np.inf)
+    for region in range(len(regions)):
+        widest, distance = -np.inf, 0.0
+        for side in range(4):
+            gap = (regions[region, side] - point[side % 2]) * (1 if side < 2 else -1)
+            distance += max(gap, 0.0)
+            if gap > widest:
+                widest, side_of[region] = gap, side
+        if chosen[region]:
+            nearest[side_of[region]] = min(nearest[side_of[region]], distance)
+    rows, count = np.empty((4, len(regions)), np.bool_), 0
+    for _ in range(4):
+        side = nearest.argmin()
+        if nearest[side] == np.inf:
+            break
+        for region in range(len(regions)):
+            rows[count, region] = chosen[region] and side_of[region] == side
+        nearest[side], count = np.inf, count + 1
+    return rows[:count]

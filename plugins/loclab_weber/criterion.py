@@ -8,7 +8,8 @@ import numpy as np
 
 from loclab import Bools, Floats, Ints, Run
 from loclab_weber.boxes import bounding_boxes, hull, nearest_regions
-from loclab_weber.links import links_of
+from loclab_weber.layouts import Layout, just_below
+from loclab_weber.links import Linkage, links_of
 from loclab_weber.moves import Moves
 from loclab_weber.problem import PlaneWeber
 from loclab_weber.trials import Trials
@@ -19,15 +20,10 @@ class Placement(NamedTuple):
     points: Floats
 
 
-class Narrowed(NamedTuple):
-    bound: float
-    points: Floats
-    """The best within the bounding boxes of the choices, so some may lie in zones."""
-    urgency: Floats
-    """For each facility, how much it should pay to branch on it."""
-
-
-RULED_OUT = Narrowed(math.inf, np.empty((0, 2)), np.empty(0))
+Narrowed = tuple[float, Floats, Floats]
+"""A bound; the best points within the bounding boxes of the choices, so some may lie in zones;
+and for each facility, how much it should pay to branch on it. Past the cutoff only the bound holds.
+"""
 
 
 class Criterion(ABC):
@@ -50,8 +46,8 @@ class Criterion(ABC):
         self.regions = self._given_regions - shift
         self.fixed = problem.fixed - self.origin
         self.core = around - shift
-        self.fixed_links = links_of(problem.fixed_weights)
         self.mutual_links = links_of(problem.mutual_weights)
+        self.linkage = Linkage(self.fixed, links_of(problem.fixed_weights), self.mutual_links)
         self.all_choices = np.ones((len(problem.facilities), len(self.regions)), dtype=np.bool_)
 
     @abstractmethod
@@ -74,23 +70,24 @@ class Criterion(ABC):
         """The best value and point of each facility in each region, without its mutual links."""
 
     @abstractmethod
-    def move_bounds(self, moves: Moves, points: Floats) -> Floats:
-        """For each group of facilities and each region, a lower bound if that group moves there.
-
-        `points` are the best at home. A group whose move cannot improve them may get infinity.
-        """
+    def layout(self, homes: Ints, floor: float = 0.0) -> Layout:
+        """The best solution with each facility in its home region, given a lower bound."""
 
     @abstractmethod
-    def best_trial(self, moves: Moves, trials: Trials) -> int:
-        """The position of the best trial whose value is below its limit, or -1."""
+    def best_trial(
+        self, moves: Moves, trials: Trials, order: Ints, beat: float
+    ) -> tuple[int, float]:
+        """The best of the trials in `order` that is below its limit and `beat`, and its value.
+
+        If there is none, -1 and `beat`.
+        """
 
     @abstractmethod
     def score(self, points: Floats) -> float:
         """The objective value."""
 
     def just_below(self, value: float) -> float:
-        """Less than `value` by more than rounding, yet above all that counts as better than it."""
-        return min(value * (1 - 0.9e-9), value - 0.9 * self.problem.tolerance)
+        return just_below(value, self.problem.tolerance)
 
     def without_zones(self) -> Placement:
         """The optimum on the open plane."""
@@ -111,6 +108,6 @@ class Criterion(ABC):
 
     def settle(self, homes: Ints, run: Run, floor: float = 0.0) -> None:
         """Report the best solution with each facility in its home region, if it improves."""
-        placed = self.place(self.regions[homes], floor, run.best_value)
+        placed = self.place(self.regions.take(homes, axis=0), floor, run.best_value)
         if run.improves(placed.value):
             run.report(self.solution(placed.points), self.score(placed.points))

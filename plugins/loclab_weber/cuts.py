@@ -23,23 +23,25 @@ class _Network(NamedTuple):
 def least_total(
     grid: Grid, links: Links, mirror: Ints, boxes: Floats
 ) -> tuple[float, Floats, Floats]:
-    """The least total cost, its points, and the flow on each axis and link that proves it.
+    """The least total cost, its points, and the flow on each axis and pair that proves it.
 
     The sides of the boxes are marks of the grid. `mirror` pairs each link with its reverse.
     """
     count, total = len(boxes), 0.0
-    points, flows = np.empty((count, 2)), np.empty((2, len(mirror)))
+    points, flows = np.empty((count, 2)), np.empty((2, len(mirror) // 2))
     spans = np.empty((count, 2), np.int64)
     for axis in range(2):
         for facility in range(count):
             spans[facility, 0] = first_reaching(grid.marks[axis], boxes[facility, axis])
             spans[facility, 1] = first_reaching(grid.marks[axis], boxes[facility, axis + 2])
         marks, spare = _best_marks(grid.slope[axis], links, mirror, spans)
+        pair = 0
         for facility in range(count):
             points[facility, axis] = grid.marks[axis, marks[facility]]
             total += grid.cost[axis, facility, marks[facility]]
             for link in range(links.first[facility], links.first[facility + 1]):
-                flows[axis, link] = links.weight[link] - spare[link]
+                if facility < links.other[link]:
+                    flows[axis, pair], pair = links.weight[link] - spare[link], pair + 1
                 ahead = points[facility, axis] - grid.marks[axis, marks[links.other[link]]]
                 total += links.weight[link] * max(ahead, 0.0)
     return total, points, flows

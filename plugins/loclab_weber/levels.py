@@ -40,16 +40,26 @@ class Labels(NamedTuple):
 
 
 def ties_of(fixed: Floats, weights: Floats) -> Ties:
-    """Only a point that is heavier than all with a smaller diagonal can be the one that limits."""
     x, y = fixed.T
     diagonals = np.array([x + y, y - x, -x - y, x - y])
-    order = diagonals.argsort(axis=1)
-    heaviest = np.maximum.accumulate(weights[:, order], axis=2).reshape(-1, len(fixed))
-    binding = heaviest > 0
-    binding[:, 1:] = heaviest[:, 1:] > heaviest[:, :-1]
-    node, rank = binding.nonzero()
-    first, diagonal = node.searchsorted(np.arange(len(binding) + 1)), node % 4
-    return Ties(first, diagonals[diagonal, order[diagonal, rank]], 1 / heaviest[binding])
+    return _binding_ties(diagonals, diagonals.argsort(axis=1), weights, np.count_nonzero(weights))
+
+
+@kernel
+def _binding_ties(diagonals: Floats, order: Ints, weights: Floats, links: int) -> Ties:
+    """Only a point that is heavier than all with a smaller diagonal can be the one that limits."""
+    first = np.empty(4 * len(weights) + 1, np.int64)
+    offset, slope = np.empty(4 * links), np.empty(4 * links)
+    first[0] = line = 0
+    for node in range(4 * len(weights)):
+        facility, diagonal, heaviest = node >> 2, node & 3, 0.0
+        for end in order[diagonal]:
+            if weights[facility, end] > heaviest:
+                heaviest = weights[facility, end]
+                offset[line], slope[line] = diagonals[diagonal, end], 1 / heaviest
+                line += 1
+        first[node + 1] = line
+    return Ties(first, offset[:line].copy(), slope[:line].copy())
 
 
 @inner_kernel

@@ -5,15 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from loclab import Bools, Floats
+from loclab import Bools, Floats, Ints
+from loclab.jit import kernel
 from loclab_weber.boxes import bounding_boxes
-from loclab_weber.criterion import RULED_OUT, Criterion, Narrowed, Placement
-from loclab_weber.levels import least_level, ties_of
-from loclab_weber.links import link_costs
+from loclab_weber.criterion import Criterion, Narrowed, Placement
+from loclab_weber.layouts import Layout, minimax_layout
+from loclab_weber.levels import Ties, least_level, ties_of
+from loclab_weber.links import Links, link_costs
 from loclab_weber.moves import Moves
 from loclab_weber.octagons import octagons_of, propagate, single_optima
 from loclab_weber.problem import PlaneWeber
-from loclab_weber.trials import Trials, best_minimax_trial, minimax_bounds
+from loclab_weber.trials import Trials, best_minimax_trial
 
 _PRECISION = 1e-3
 """The first window's width, over its level."""
@@ -35,18 +37,15 @@ class Minimax(Criterion):
         return Placement(*least_level(self._ties, links, boxes, self.core, floor, cutoff))
 
     def narrow(self, choices: Bools, floor: float, cutoff: float) -> Narrowed:
-        """The urgent facility has few regions left, and has often been left with none."""
-        if (stranded := self._propagate(choices, cutoff)) >= 0:
-            self._failures[stranded] += 1
-            return RULED_OUT
-        bound, points = self.place(bounding_boxes(self.regions, choices), floor, cutoff)
-        return Narrowed(bound, points, self._failures / choices.sum(axis=1))
+        shape = self._ties, self.mutual_links, self.core, self.regions, self._octagons
+        return _narrow(*shape, self._failures, choices, floor, cutoff)
 
     def levels(self, bound: float, best: float) -> list[float]:
         """Bisect for the level at which propagation stops failing. The optimum is rarely far."""
         low, high, trial = bound, best, bound * (1 + _PRECISION) or best / 2
         while low < trial < high and high - low > _PRECISION * low + self.problem.tolerance:
-            if self._propagate(self.all_choices.copy(), trial) < 0:
+            choices = self.all_choices.copy()
+            if propagate(self._ties, self.mutual_links, self._octagons, choices, trial) < 0:
                 high = trial
             else:
                 low = trial
@@ -56,25 +55,46 @@ class Minimax(Criterion):
     def alone(self) -> tuple[Floats, Floats]:
         return single_optima(self._ties, self._octagons)
 
-    def move_bounds(self, moves: Moves, points: Floats) -> Floats:
-        strain = self._strain(points)
-        critical = strain >= self.just_below(strain.max())
-        return minimax_bounds(moves, critical, self.mutual_links, self._values_alone)
+    def layout(self, homes: Ints, floor: float = 0.0) -> Layout:
+        shape = self.regions, self._ties, self.linkage, self.core, self._values_alone
+        return minimax_layout(homes, floor, *shape, self.problem.tolerance)
 
-    def best_trial(self, moves: Moves, trials: Trials) -> int:
-        return best_minimax_trial(moves, trials, self._ties, self.mutual_links, self.core)
+    def best_trial(
+        self, moves: Moves, trials: Trials, order: Ints, beat: float
+    ) -> tuple[int, float]:
+        links = self.mutual_links
+        return best_minimax_trial(moves, trials, order, beat, self._ties, links, self.core)
 
     def score(self, points: Floats) -> float:
-        return float(self._strain(points).max())
+        return link_costs(points, self.linkage)[1]
 
     @cached_property
     def _values_alone(self) -> Floats:
         return self.alone()[0]
 
-    def _propagate(self, choices: Bools, level: float) -> int:
-        return propagate(self._ties, self.mutual_links, self._octagons, choices, level)
 
-    def _strain(self, points: Floats) -> Floats:
-        """The cost of each facility's costliest link."""
-        to_fixed = link_costs(points, self.fixed, self.fixed_links)[0]
-        return np.maximum(to_fixed, link_costs(points, points, self.mutual_links)[0])
+@kernel
+def _narrow(
+    ties: Ties,
+    links: Links,
+    core: Floats,
+    regions: Floats,
+    octagons: Floats,
+    failures: Floats,
+    choices: Bools,
+    floor: float,
+    cutoff: float,
+) -> Narrowed:
+    """The urgent facility has few regions left, and has often been left with none."""
+    urgency = np.empty(len(choices))
+    stranded = propagate(ties, links, octagons, choices, cutoff)
+    if stranded >= 0:
+        failures[stranded] += 1
+        return np.inf, np.empty((0, 2)), urgency
+    for facility in range(len(choices)):
+        left = 0
+        for region in range(len(regions)):
+            left += choices[facility, region]
+        urgency[facility] = failures[facility] / left
+    bound, points = least_level(ties, links, bounding_boxes(regions, choices), core, floor, cutoff)
+    return bound, points, urgency

@@ -1,45 +1,20 @@
 """Local search over the regions that the facilities stand in."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
-from loclab import Floats, Ints, Move, Neighborhood, TabuList
+from loclab import Floats, Move, Neighborhood, TabuList
 from loclab.jit import random_state
 from loclab_weber.criteria import criterion_of
-from loclab_weber.criterion import Criterion
-from loclab_weber.moves import Moves, groups_of, open_moves, strike_stays
+from loclab_weber.layouts import Layout
+from loclab_weber.moves import changed_attributes, homes_after
 from loclab_weber.problem import PlaneWeber
-from loclab_weber.trials import Trials
+from loclab_weber.trials import Trials, open_trials, random_trials
 
 _SLICE = 256
 """Trials between two looks at the clock."""
-
-
-class _Layout:
-    """A home region for each facility, the best points in them, and the moves from there."""
-
-    def __init__(self, criterion: Criterion, homes: Ints, floor: float = 0.0) -> None:
-        self.criterion, self.homes = criterion, homes
-        self.points = criterion.place(criterion.regions.take(homes, axis=0), floor).points
-        self.value = criterion.score(self.points)
-
-    @cached_property
-    def moves(self) -> Moves:
-        regions = self.criterion.regions
-        return Moves(groups_of(self.homes, len(regions)), regions, self.homes)
-
-    @cached_property
-    def bounds(self) -> Floats:
-        """A lower bound for each group and new region, infinite where that is not a move."""
-        bounds = self.criterion.move_bounds(self.moves, self.points)
-        strike_stays(bounds, self.moves)
-        return bounds
-
-    @cached_property
-    def possible(self) -> Ints:
-        return np.flatnonzero(self.bounds < math.inf)
+_AS_DRAWN = np.arange(_SLICE)
 
 
 class Regions(Neighborhood[PlaneWeber]):
@@ -65,7 +40,7 @@ class Regions(Neighborhood[PlaneWeber]):
         self._given, self.value = solution.copy(), math.inf
         if self.width:
             homes = self.criterion.nearest(solution - self.criterion.origin)
-            self.restore(_Layout(self.criterion, homes))
+            self.restore(self.criterion.layout(homes))
 
     def solution(self) -> Floats:
         return self.criterion.solution(self._layout.points) if self.width else self._given.copy()
@@ -77,54 +52,49 @@ class Regions(Neighborhood[PlaneWeber]):
         layout, below = self._layout, self.criterion.just_below
         until, now, aspiration = tabu or self._nothing_tabu
         tabu = TabuList(until, now, below(aspiration))
-        found, limits = open_moves(
-            layout.moves, layout.bounds, below(beat), tabu, share, self._random
-        )
-        floors = layout.bounds.take(found)
-        best, order = None, floors.argsort()
+        beat = below(beat)
+        trials = open_trials(layout, beat, tabu, share, self._random)
+        best, order = -1, trials.floor.argsort()
         for start in range(0, len(order), _SLICE):
-            part = order[start : start + _SLICE]
-            if self.run.expired or floors[part[0]] >= below(beat):
+            if self.run.expired or trials.floor[order[start]] >= beat:
                 break
-            trials = Trials(found[part], floors[part], np.minimum(limits[part], below(beat)), False)
-            if (winner := self.criterion.best_trial(layout.moves, trials)) >= 0:
-                best = self._move(trials.move[winner])
-                beat = best.value
-        return best
+            part = order[start : start + _SLICE]
+            winner, value = self.criterion.best_trial(layout.moves, trials, part, beat)
+            if winner >= 0:
+                best, beat = winner, below(value)
+        return self._move(trials, best) if best >= 0 else None
 
     def sample(self) -> Move | None:
-        return self._move(self._draw(1)[0]) if self.width > 1 else None
+        if self.width < 2:
+            return None
+        return self._move(random_trials(self._layout, 0.0, 1, self._random), 0)
 
     def apply(self, move: Move) -> None:
         self.restore(move.change)
 
-    def save(self) -> _Layout | None:
+    def save(self) -> Layout | None:
         return self._layout if self.width else None
 
-    def restore(self, checkpoint: _Layout | None) -> None:
+    def restore(self, checkpoint: Layout | None) -> None:
         if checkpoint:
             self._layout, self.value = checkpoint, checkpoint.value
 
     def anneal(self, temperature: float, moves: int) -> None:
         """Each move's limit is drawn first, so that most are refused on their bounds alone."""
         while moves > 0 and self.width > 1 and not self.run.expired:
-            layout, drawn = self._layout, self._draw(min(moves, _SLICE))
-            limits = self.value + self.run.rng.exponential(temperature, len(drawn))
-            trials = Trials(drawn, layout.bounds.take(drawn), limits, True)
-            if (accepted := self.criterion.best_trial(layout.moves, trials)) >= 0:
-                self.apply(self._move(drawn[accepted]))
+            layout, count = self._layout, min(moves, _SLICE)
+            trials = random_trials(layout, temperature, count, self._random)
+            order = _AS_DRAWN[:count]
+            accepted, _ = self.criterion.best_trial(layout.moves, trials, order, math.inf)
+            if accepted >= 0:
+                self.restore(self._after(trials, accepted))
                 self.report()
-            moves -= accepted + 1 or len(drawn)
+            moves -= accepted + 1 or count
 
-    def _draw(self, count: int) -> Ints:
-        possible = self._layout.possible
-        return possible[self.run.rng.integers(len(possible), size=count)]
+    def _after(self, trials: Trials, trial: int) -> Layout:
+        homes = homes_after(self._layout.moves, trials.move[trial])
+        return self.criterion.layout(homes, trials.floor[trial])
 
-    def _move(self, number: int) -> Move:
-        layout, (group, region) = self._layout, divmod(int(number), self.width)
-        members, homes = layout.moves.groups[group].nonzero()[0].tolist(), layout.homes.copy()
-        leaving = [member * self.width + int(homes[member]) for member in members]
-        entering = [member * self.width + region for member in members]
-        homes[members] = region
-        after = _Layout(self.criterion, homes, layout.bounds[group, region])
-        return Move(after.value, after, leaving, entering)
+    def _move(self, trials: Trials, trial: int) -> Move:
+        after = self._after(trials, trial)
+        return Move(after.value, after, *changed_attributes(self._layout.moves, trials.move[trial]))

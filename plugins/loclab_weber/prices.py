@@ -11,6 +11,7 @@ import numpy as np
 
 from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel, kernel
+from loclab_weber.links import Links
 
 _STEPS = 20
 _SLOWING = 0.7
@@ -37,6 +38,37 @@ class Pairs(NamedTuple):
     tail: Ints
     head: Ints
     weight: Floats
+
+
+def grid_of(fixed: Floats, regions: Floats, ties: Links) -> Grid:
+    """The axis with fewer marks repeats its last one."""
+    axes = [np.unique(np.append(fixed[:, axis], regions[:, axis::2])) for axis in (0, 1)]
+    length = max(map(len, axes))
+    marks = np.array([axis.take(np.arange(length), mode="clip") for axis in axes])
+    cost, slope = np.zeros((2, 2, len(ties.first) - 1, length))
+    for axis in (0, 1):
+        _tabulate(
+            cost[axis], slope[axis], marks[axis], marks[axis].searchsorted(fixed[:, axis]), ties
+        )
+    spans = np.array([marks[axis].searchsorted(regions[:, axis::2]) for axis in (0, 1)])
+    return Grid(marks, cost, slope, spans)
+
+
+@inner_kernel
+def _tabulate(cost: Floats, slope: Floats, marks: Floats, mark_of: Ints, ties: Links) -> None:
+    """Fill one axis, from zeros. A tie pulls up until its fixed point's mark, and then down."""
+    for facility in range(len(cost)):
+        pull = moment = 0.0
+        for link in range(ties.first[facility], ties.first[facility + 1]):
+            mark, weight = mark_of[ties.other[link]], ties.weight[link]
+            slope[facility, mark] += weight
+            pull, moment = pull + weight, moment + weight * marks[mark]
+        pull_below = moment_below = 0.0
+        for mark in range(len(marks)):
+            pull_below += slope[facility, mark]
+            moment_below += slope[facility, mark] * marks[mark]
+            slope[facility, mark] = 2 * pull_below - pull
+            cost[facility, mark] = slope[facility, mark] * marks[mark] - (2 * moment_below - moment)
 
 
 @kernel

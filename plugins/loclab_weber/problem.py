@@ -23,7 +23,7 @@ from loclab import (
     param,
 )
 from loclab_weber import checks, draw
-from loclab_weber.boxes import distances, intersections
+from loclab_weber.boxes import intersections, nearest_regions
 from loclab_weber.zones import Zones
 
 _NATIVE_KEYS = (
@@ -121,7 +121,8 @@ class PlaneWeber(Problem[Floats]):
         points = hub + rng.uniform(0, 0.5) * (self.fixed[tied] - hub)
         if not len(regions := self.zones.regions(self.fixed)):
             return points
-        boxes = regions[distances(np.tile(points, 2), regions).argmin(axis=1)]
+        anywhere = np.ones((len(points), len(regions)), dtype=np.bool_)
+        boxes = regions[nearest_regions(points, regions, anywhere)[0]]
         return points.clip(boxes[:, :2], boxes[:, 2:])
 
     def link_costs(self, solution: Floats) -> tuple[Floats, Floats]:

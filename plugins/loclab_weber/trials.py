@@ -1,21 +1,22 @@
-"""What moves are worth under each criterion: quick lower bounds, and exact trials."""
+"""Choosing the moves that are worth an exact trial, and trying them under each criterion."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints
-from loclab.jit import inner_kernel, kernel
-from loclab_weber.boxes import distance
+from loclab import Floats, Ints, TabuList, Words
+from loclab.jit import inner_kernel, kernel, random_below, random_unit
 from loclab_weber.cuts import least_total
+from loclab_weber.layouts import Layout
 from loclab_weber.levels import Ties, least_level
 from loclab_weber.links import Links
-from loclab_weber.moves import Moves, boxes_after
-from loclab_weber.prices import Grid, Pairs
+from loclab_weber.moves import Moves, belongs, boxes_of, homes_after
+from loclab_weber.prices import Grid
 
 
 class Trials(NamedTuple):
-    """Moves to try in turn, each with a lower bound and the value that it must be below."""
+    """Moves to try, each with a lower bound and the value that it must be below."""
 
     move: Ints
     floor: Floats
@@ -24,84 +25,73 @@ class Trials(NamedTuple):
 
 
 @kernel
-def minimax_bounds(moves: Moves, wanted: Bools, links: Links, alone: Floats) -> Floats:
-    """The most that some link of a member must cost, for the groups with a `wanted` member."""
-    groups, regions, homes = moves
-    bounds = np.empty((len(groups), len(regions)))
-    for group in range(len(groups)):
-        useful = False
-        for member in range(len(homes)):
-            useful |= groups[group, member] and wanted[member]
-        for region in range(len(regions)):
-            bounds[group, region] = 0.0 if useful else np.inf
-        for member in range(len(homes)):
-            if not (useful and groups[group, member]):
-                continue
-            for region in range(len(regions)):
-                most = max(bounds[group, region], alone[member, region])
-                for link in range(links.first[member], links.first[member + 1]):
-                    if not groups[group, links.other[link]]:
-                        gap = distance(regions, region, homes[links.other[link]])
-                        most = max(most, links.weight[link] * gap)
-                bounds[group, region] = most
-    return bounds
-
-
-@kernel
-def minisum_bounds(moves: Moves, pairs: Pairs, flows: Floats, priced: Floats) -> Floats:
-    """Everyone's priced cost, and what the links out of the group must cost beyond their flows."""
-    groups, regions, homes = moves
-    bounds = np.zeros((len(groups), len(regions)))
-    for group in range(len(groups)):
-        staying = 0.0
-        for facility in range(len(homes)):
-            if groups[group, facility]:
-                for region in range(len(regions)):
-                    bounds[group, region] += priced[facility, region]
-            else:
-                staying += priced[facility, homes[facility]]
-        for region in range(len(regions)):
-            bounds[group, region] += staying
-        for link in range(len(pairs.weight)):
-            tail, head = pairs.tail[link], pairs.head[link]
-            if groups[group, tail] != groups[group, head]:
-                other, sign = (head, 1.0) if groups[group, tail] else (tail, -1.0)
-                for axis in range(2):
-                    flow, weight = sign * flows[axis, link], pairs.weight[link]
-                    _add_unpriced(bounds[group], regions, homes[other], axis, weight, flow)
-    return bounds
+def open_trials(layout: Layout, beat: float, tabu: TabuList, share: float, random: Words) -> Trials:
+    """A random share of the moves whose bounds are below their limits."""
+    moves, bounds = layout.moves, layout.bounds
+    found, floors = np.empty(bounds.size, np.int64), np.empty(bounds.size)
+    limits, until = np.empty(bounds.size), np.empty(len(moves.regions), np.int64)
+    count = 0
+    for group, mover in enumerate(moves.movers):
+        _set_tabu_until(until, moves, group, tabu)
+        for region, floor in enumerate(bounds[group]):
+            limit = min(beat, tabu.aspiration) if until[region] > tabu.now else beat
+            if floor < limit and region != moves.homes[mover] and random_unit(random) < share:
+                found[count] = group * len(until) + region
+                floors[count], limits[count] = floor, limit
+                count += 1
+    return Trials(found[:count], floors[:count], limits[:count], False)
 
 
 @inner_kernel
-def _add_unpriced(
-    bounds: Floats, regions: Floats, home: int, axis: int, weight: float, flow: float
-) -> None:
-    low, high = regions[home, axis], regions[home, axis + 2]
-    for region in range(len(regions)):
-        above, below = regions[region, axis] - high, low - regions[region, axis + 2]
-        bounds[region] += max((weight - flow) * above, (weight + flow) * below, 0.0)
+def _set_tabu_until(until: Ints, moves: Moves, group: int, tabu: TabuList) -> None:
+    """For each region, until when some member may not enter it or leave its own."""
+    width = len(until)
+    until.fill(0)
+    for member, home in enumerate(moves.homes):
+        if belongs(moves, group, member):
+            own = tabu.until[member * width :]
+            for region in range(width):
+                until[region] = max(until[region], own[region], own[home])
 
 
 @kernel
-def best_minimax_trial(moves: Moves, trials: Trials, ties: Ties, links: Links, core: Floats) -> int:
-    best, beat = -1, np.inf
-    for trial in range(len(trials.move)):
+def random_trials(layout: Layout, temperature: float, count: int, random: Words) -> Trials:
+    """Random moves, each with the limit that the Metropolis rule draws for it."""
+    moves, width = layout.moves, len(layout.moves.regions)
+    drawn, floors, limits = np.empty(count, np.int64), np.empty(count), np.empty(count)
+    for trial in range(count):
+        group, region = random_below(random, len(moves.movers)), random_below(random, width - 1)
+        region += region >= moves.homes[moves.movers[group]]
+        drawn[trial], floors[trial] = group * width + region, layout.bounds[group, region]
+        limits[trial] = layout.value - temperature * math.log(1 - random_unit(random))
+    return Trials(drawn, floors, limits, True)
+
+
+@kernel
+def best_minimax_trial(
+    moves: Moves, trials: Trials, order: Ints, beat: float, ties: Ties, links: Links, core: Floats
+) -> tuple[int, float]:
+    best = -1
+    for trial in order:
         floor, limit = trials.floor[trial], min(trials.limit[trial], beat)
         if floor < limit and not (trials.first_will_do and best >= 0):
-            boxes = boxes_after(moves, trials.move[trial])
+            boxes = boxes_of(moves.regions, homes_after(moves, trials.move[trial]))
             value = least_level(ties, links, boxes, core, floor, limit)[0]
             if value < limit:
                 best, beat = trial, value
-    return best
+    return best, beat
 
 
 @kernel
-def best_minisum_trial(moves: Moves, trials: Trials, grid: Grid, links: Links, mirror: Ints) -> int:
-    best, beat = -1, np.inf
-    for trial in range(len(trials.move)):
+def best_minisum_trial(
+    moves: Moves, trials: Trials, order: Ints, beat: float, grid: Grid, links: Links, mirror: Ints
+) -> tuple[int, float]:
+    best = -1
+    for trial in order:
         limit = min(trials.limit[trial], beat)
         if trials.floor[trial] < limit and not (trials.first_will_do and best >= 0):
-            value = least_total(grid, links, mirror, boxes_after(moves, trials.move[trial]))[0]
+            boxes = boxes_of(moves.regions, homes_after(moves, trials.move[trial]))
+            value = least_total(grid, links, mirror, boxes)[0]
             if value < limit:
                 best, beat = trial, value
-    return best
+    return best, beat

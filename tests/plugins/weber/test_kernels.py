@@ -51,6 +51,6 @@ def test_narrowing_keeps_every_assignment_within_the_cutoff():
         assignments = rng.integers(width, size=(30, count))
         values = np.array([criterion.place(criterion.regions[each]).value for each in assignments])
         cutoff, choices = np.quantile(values, 0.2) + 1e-9, criterion.all_choices.copy()
-        assert criterion.narrow(choices, 0.0, cutoff).bound <= values.min() + 1e-9
+        assert criterion.narrow(choices, 0.0, cutoff)[0] <= values.min() + 1e-9
         assert choices[np.arange(count), assignments[values <= cutoff - 1e-10]].all()
         assert criterion.levels(0.0, math.fsum(values))[0] <= values.min() + 1e-9

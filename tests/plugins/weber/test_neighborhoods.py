@@ -33,7 +33,8 @@ def test_scan_finds_the_best_allowed_move():
             continue
         moves.reset(run.rng.uniform(-1, 10, (moves.size, 2)))
         until, aspiration = run.rng.integers(0, 4, moves.attributes), 0.93 * moves.value
-        plain = plain_moves(problem, moves.criterion, moves.save().homes, moves.solution())
+        homes = moves.save().moves.homes
+        plain = plain_moves(problem, moves.criterion, homes, moves.solution())
         allowed = [v for v, changed in plain if until[changed].max() <= 2 or v < aspiration - 1e-9]
         move = moves.scan(math.inf, TabuList(until, 2, aspiration))
         best = move.value if move else math.inf
