@@ -1,11 +1,13 @@
 import dataclasses
 
+import numpy as np
 import pytest
 from scipy.optimize import linprog
 
 import loclab
 from loclab.testing import check_all
 from loclab_methods import Tabu
+from loclab_methods.subgradient import Subgradient
 from tests.knapsack import Flip, Knapsack, NegatedKnapsack, OneRow
 
 pytestmark = pytest.mark.usefixtures("knapsacks")
@@ -98,6 +100,20 @@ def test_subgradient_reaches_the_linear_bound(kind, rule):
         linear = linprog(-problem.profits, [problem.weights], [problem.capacity], bounds=(0, 1))
         result = loclab.solve(problem, "subgradient", rule=rule)
         assert result.bound == problem.tighten(problem.value(-linear.fun))
+
+
+def test_the_consecutive_rule_is_shors_space_dilation_until_its_memory_is_full():
+    subgradients = np.random.default_rng(0).normal(size=(9, 5))
+    subgradients[2] = subgradients[1]
+    direct = Subgradient(dilation=3, memory=6)._rule(5)
+    for step, subgradient in enumerate(subgradients):
+        if step % 6 == 0:
+            space = np.eye(5)
+        if step and (axis := space.T @ (subgradient - subgradients[step - 1])).any():
+            space = space @ (np.eye(5) + (1 / 3 - 1) * np.outer(axis, axis) / (axis @ axis))
+        direction, norm = direct(subgradient)
+        assert direction == pytest.approx(space @ space.T @ subgradient)
+        assert norm == pytest.approx(np.sum((space.T @ subgradient) ** 2))
 
 
 def test_a_method_without_its_capability_is_refused():
