@@ -9,7 +9,7 @@ import loclab
 
 ROOT = Path(__file__).parents[1]
 PUBLIC = """
-BestResponse Bools Branching Case Companion CostTable DataSettings Dataset Discs Drawing
+BestResponse Bools Branching Capability Case Companion CostTable DataSettings Dataset Discs Drawing
 Evaluation Field Floats Folder Generator InputError Ints Layer LinearModel LinearProgram Markers
 Move Neighborhood Network Node Offers Params PlainNeighborhood Points Problem Projection Range
 Reader Record Rectangles Relaxation Result Run Segments Sense Solver Source Stop TabuList Tuning

@@ -2,7 +2,7 @@
 
 from loclab.core.arrays import Bools, Floats, Ints, Words
 from loclab.core.branching import Branching, Node
-from loclab.core.capability import Offers, choose
+from loclab.core.capability import Capability, Offers, choose
 from loclab.core.clock import off_clock
 from loclab.core.drawing import Discs, Drawing, Layer, Markers, Record, Rectangles, Segments
 from loclab.core.errors import InputError, listing, unknown
@@ -35,6 +35,7 @@ __all__ = [
     "BestResponse",
     "Bools",
     "Branching",
+    "Capability",
     "Companion",
     "CostTable",
     "DataSettings",

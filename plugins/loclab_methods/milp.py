@@ -107,10 +107,7 @@ class _Reporter:
     run: Run
 
     def solution(self, values: Floats) -> None:
-        solution = self.model.decode(np.array(values))
-        evaluation = self.run.problem.evaluate(solution)
-        if evaluation.feasible:
-            self.run.report(solution, evaluation.value)
+        self.model.submit(self.model.decode(np.array(values)))
 
     def progress(self, event: Any) -> None:
         self.nodes(event.data_out.mip_node_count)

@@ -7,15 +7,15 @@ import numpy as np
 from ortools.sat.python import cp_model
 from scipy.sparse import csr_array, diags_array
 
-from loclab import Bools, Floats, InputError, LinearModel, LinearProgram, Run
+from loclab import Bools, Floats, InputError, LinearModel, LinearProgram
 from loclab_peers.cpsat_search import search
 
 _LARGEST = 2.0**52
 """Sums up to this are exact in floating point."""
 
 
-def solve(linear: LinearModel[Any], run: Run) -> None:
-    program, sense = linear.program(), run.problem.sense
+def solve(linear: LinearModel[Any]) -> None:
+    program, run, sense = linear.program(), linear.run, linear.problem.sense
     try:
         model, variables, steps, extents = _whole_model(program)
     except InputError as cause:
@@ -31,7 +31,7 @@ def solve(linear: LinearModel[Any], run: Run) -> None:
     error = np.abs(rounded - costs * factor) @ extents
     model.minimize(cp_model.LinearExpr.weighted_sum(variables, _whole(rounded)))
 
-    response = search(model, run, lambda values: linear.decode(values * steps), **_SETTINGS)
+    response = search(model, linear, lambda values: linear.decode(values * steps), **_SETTINGS)
     if response.status == cp_model.INFEASIBLE:
         run.prove_infeasible(linear.why_infeasible())
     elif response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE):

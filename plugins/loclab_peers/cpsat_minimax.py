@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from loclab import Bools, Floats, LinearModel, Run
+from loclab import Bools, Capability, Floats, LinearModel
 from loclab_peers.cpsat_search import search
 
 _NARROW = 0.005
@@ -20,7 +20,8 @@ _SETTINGS = {"cp_model_presolve": False, "linearization_level": 0, "symmetry_lev
 """The clauses are reduced already, and their LP relaxation says nothing."""
 
 
-def solve(problem: Any, run: Run) -> None:
+def solve(owner: Capability[Any]) -> None:
+    problem, run = owner.problem, owner.run
     links = problem.links
     costs = np.array([_fixed_costs(links, facility) for facility in range(problem.facilities)])
     floor = float(costs.min(axis=1).max())
@@ -31,7 +32,7 @@ def solve(problem: Any, run: Run) -> None:
         run.report_bound(floor)
         if run.stopped_by:
             return
-        status = _place_below(links, costs, below, run)
+        status = _place_below(links, costs, below, owner)
         if status == cp_model.INFEASIBLE:
             floor = below
         elif status != cp_model.OPTIMAL or run.best_value >= below * (1 + 1e-6):
@@ -53,9 +54,9 @@ def _costs(weights: Floats, limits: Floats, lengths: Floats) -> Floats:
     return np.where(lengths <= limits, weights * lengths, np.inf)
 
 
-def _place_below(links: Any, costs: Floats, value: float, run: Run) -> Any:
+def _place_below(links: Any, costs: Floats, value: float, owner: Capability[Any]) -> Any:
     """Ask CP-SAT for a placement in which every link costs less than `value`."""
-    allowed, before = costs < value, math.inf
+    run, allowed, before = owner.run, costs < value, math.inf
     while before > (size := int(allowed.sum())):
         if run.expired:
             return cp_model.UNKNOWN
@@ -77,7 +78,7 @@ def _place_below(links: Any, costs: Floats, value: float, run: Run) -> Any:
         if run.expired:
             return cp_model.UNKNOWN
     vertices = allowed.nonzero()[1]
-    return search(model, run, lambda values: vertices[values > 0], **_SETTINGS).status
+    return search(model, owner, lambda values: vertices[values > 0], **_SETTINGS).status
 
 
 def _binding(links: Any, allowed: Bools, value: float) -> Bools:

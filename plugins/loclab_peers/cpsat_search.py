@@ -3,24 +3,26 @@
 import contextlib
 import itertools
 import queue
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from loclab import Ints, Run
+from loclab import Capability, Ints, Run
 
 _POLL_SECONDS = 0.02
 
 
-def search(model: Any, run: Run, decode: Callable[[Ints], Any], **parameters: Any) -> Any:
-    """Report each solution that CP-SAT finds, and return its last response.
+def search(
+    model: Any, owner: Capability[Any], decode: Callable[[Ints], Any], **parameters: Any
+) -> Any:
+    """Submit each solution that CP-SAT finds for `owner`'s model, and return the last response.
 
     It works in a thread of its own, since Python sees Ctrl-C only while the main one runs.
     """
-    solver = cp_model.CpSolver()
+    run, solver = owner.run, cp_model.CpSolver()
     for name, value in {**_limits(run), **parameters}.items():
         setattr(solver.parameters, name, value)
     found: queue.SimpleQueue[Ints | None] = queue.SimpleQueue()
@@ -33,7 +35,8 @@ def search(model: Any, run: Run, decode: Callable[[Ints], Any], **parameters: An
         job = pool.submit(solver.solve, model, Collector())
         job.add_done_callback(lambda _: found.put(None))
         try:
-            _report(found, decode, run, solver.stop_search)
+            for values in _arrivals(found, run, solver.stop_search):
+                owner.submit(decode(values))
         finally:
             solver.stop_search()
     job.result()
@@ -53,18 +56,14 @@ def _limits(run: Run) -> dict[str, Any]:
     }
 
 
-def _report(
-    found: "queue.SimpleQueue[Ints | None]",
-    decode: Callable[[Ints], Any],
-    run: Run,
-    stop_search: Callable[[], None],
-) -> None:
+def _arrivals(
+    found: "queue.SimpleQueue[Ints | None]", run: Run, stop_search: Callable[[], None]
+) -> Iterator[Ints]:
+    """The solutions as they come, until the search has ended."""
     while True:
         with contextlib.suppress(queue.Empty):
             if (values := found.get(timeout=_POLL_SECONDS)) is None:
                 return
-            solution = decode(values)
-            if (evaluation := run.problem.evaluate(solution)).feasible:
-                run.report(solution, evaluation.value)
+            yield values
         if run.expired:
             stop_search()

@@ -33,6 +33,12 @@ class Capability(ABC, Generic[P]):
     def prepare(self) -> None:
         """Build working arrays from `self.problem` and `self.settings`. This is on the clock."""
 
+    def submit(self, solution: Any) -> None:
+        """Score a solution that came from an outside solver, and report it if it is feasible."""
+        evaluation = self.problem.evaluate(solution)
+        if evaluation.feasible:
+            self.run.report(solution, evaluation.value)
+
 
 Offers = Sequence[type[Capability[Any]]]
 """The capabilities of one problem. The first of each kind is its default."""

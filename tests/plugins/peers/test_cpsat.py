@@ -10,7 +10,7 @@ import loclab
 from loclab import Evaluation, LinearModel, LinearProgram, Problem, Run, Sense, Stop
 from loclab.core.referee import conduct
 from loclab.testing import check_solver
-from loclab_peers.cpsat import CpSat
+from loclab_peers.cpsat import CpSat, CpSatModel
 from tests.plugins.minimax.reference import brute_force, random_case
 
 pytest.importorskip("ortools")
@@ -122,6 +122,19 @@ def test_continuous_variables_on_a_grid_keep_the_optimum(part):
 def test_refuses_continuous_variables_that_a_grid_would_restrict(part):
     with pytest.raises(loclab.InputError, match="off any grid"):
         solved(mixed_program(np.random.default_rng(0), part))
+
+
+def test_a_plugin_can_give_any_problem_a_model_of_its_own():
+    class Own(CpSatModel):
+        name, fits = "own", Program
+
+        def solve(self):
+            self.run.note("own model")
+
+    problem = Program(mixed_program(np.random.default_rng(0), [[1, 1]]))
+    for model, notes in ((None, ("own model",)), ("itself", ())):
+        run = Run(problem, Stop(), offers=[Itself, Own])
+        assert conduct(CpSat(model=model), run, 0).notes == notes
 
 
 def test_refuses_constraints_that_would_have_to_be_rounded():
