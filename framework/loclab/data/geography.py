@@ -52,6 +52,14 @@ def on_the_globe(xy: Floats) -> bool:
     return bool((np.abs(xy) <= (360, 90)).all())
 
 
+def middle_longitude(longitudes: Floats) -> float:
+    """The meridian opposite the widest stretch of longitude that holds none of these."""
+    longitudes = np.sort(longitudes % 360)
+    gaps = np.diff(longitudes, append=longitudes[0] + 360)
+    seam = longitudes[gaps.argmax()] + gaps.max() / 2
+    return float(seam % 360 - 180)
+
+
 def _bent(chords: Floats) -> Floats:
     """Turn chords of the unit sphere into metres along the surface, in place."""
     chords /= 2
@@ -72,12 +80,9 @@ class Projection:
 
     @classmethod
     def around(cls, lonlat: Floats) -> "Projection":
-        """Centred on these points, with its seam in the widest stretch of longitude without any."""
-        longitudes = np.sort(lonlat[:, 0] % 360)
-        gaps = np.diff(longitudes, append=longitudes[0] + 360)
-        seam = longitudes[gaps.argmax()] + gaps.max() / 2
+        """Centred on these points, even if they lie on both sides of 180 degrees."""
         latitude = (lonlat[:, 1].min() + lonlat[:, 1].max()) / 2
-        return cls((float(seam % 360 - 180), float(latitude)))
+        return cls((middle_longitude(lonlat[:, 0]), float(latitude)))
 
     def to_plane(self, xy: Floats) -> Floats:
         if self.centre is None:

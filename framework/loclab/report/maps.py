@@ -1,6 +1,5 @@
 """Renders a problem's Drawing."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Rectangle
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import offset_copy
 
 from loclab.core.drawing import Discs, Drawing, Layer, Markers, Rectangles, Segments
-from loclab.report import style
+from loclab.report import date_line, style
 
 _COLOURS = {
     "primary": style.BLUE,
@@ -42,10 +42,10 @@ def map_figure(drawing: Drawing, title: str) -> Figure:
     axes = figure.subplots()
     weights = [each.weights for each in drawing.layers if isinstance(each, Markers)]
     weighed = np.concatenate([[], *(each for each in weights if each is not None)])
+    layers = date_line.arranged(drawing.layers) if drawing.axes == "geographic" else drawing.layers
     legend = {}
-    for depth, layer in enumerate(drawing.layers, 1):
-        shown = _cut_at_date_line(layer) if drawing.axes == "geographic" else layer
-        key = _draw(axes, shown, depth, weighed)
+    for depth, layer in enumerate(layers, 1):
+        key = _draw(axes, layer, depth, weighed)
         if key and layer.label:
             legend[style.printable(layer.label)] = key
     _frame(axes, drawing)
@@ -55,22 +55,6 @@ def map_figure(drawing: Drawing, title: str) -> Figure:
         below: Any = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under_the_labels}
         axes.legend(list(legend.values()), list(legend), loc="upper center", ncols=3, **below)
     return figure
-
-
-def _cut_at_date_line(layer: Layer) -> Layer:
-    """A link that crosses it leaves the map on one side, and comes back on the other."""
-    if not isinstance(layer, Segments) or not len(layer.starts):
-        return layer
-    crosses = np.abs(layer.ends[:, 0] - layer.starts[:, 0]) > 180
-    starts, ends = layer.starts[crosses], layer.ends[crosses]
-    side = np.copysign(180, starts[:, 0] - ends[:, 0])
-    before, after = np.abs(side - starts[:, 0]), np.abs(side + ends[:, 0])
-    latitude = starts[:, 1] + (ends - starts)[:, 1] * before / np.maximum(before + after, 1e-12)
-    return replace(
-        layer,
-        starts=np.r_[layer.starts[~crosses], starts, np.c_[-side, latitude]],
-        ends=np.r_[layer.ends[~crosses], np.c_[side, latitude], ends],
-    )
 
 
 def _draw(axes: Axes, layer: Layer, depth: int, weighed: Any) -> Any:
@@ -137,12 +121,13 @@ def _frame(axes: Axes, drawing: Drawing) -> None:
     # A row of points would otherwise leave a frame with no height.
     across, up = np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())
     slender = min(across, up) < 0.25 * max(across, up)
+    axes.ticklabel_format(useOffset=False, style="plain")
     aspect = 1.0
     if drawing.axes == "geographic":
         aspect = 1 / max(np.cos(np.radians(np.mean(axes.get_ylim()))), 0.1)
         axes.set(xlabel="longitude", ylabel="latitude")
+        axes.xaxis.set_major_formatter(FuncFormatter(date_line.longitude_label))
     axes.set_aspect(aspect, adjustable="datalim" if slender else "box")
-    axes.ticklabel_format(useOffset=False, style="plain")
     if drawing.axes == "layout":
         axes.set(
             xticks=[], yticks=[], xlabel="laid out from distances: the data has no coordinates"

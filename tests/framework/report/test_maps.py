@@ -38,3 +38,15 @@ def test_a_world_map_cuts_links_at_the_date_line_and_keeps_its_legend_clear():
     ]
     figure.draw_without_rendering()
     assert axes.get_legend().get_window_extent().y1 <= axes.xaxis.label.get_window_extent().y0
+
+
+def test_a_region_across_the_date_line_is_drawn_in_one_piece():
+    fiji = np.array([[177.0, -18], [-178, -16]])
+    zones = Rectangles(np.array([[179.0, -18, -179, -17], [-179, -17, -178, -16]]))
+    layers = [Segments(fiji[:1], fiji[1:]), Markers(fiji), zones]
+    figure = map_figure(Drawing(layers, "geographic"), "")
+    [axes] = figure.axes
+    assert np.ptp(axes.get_xlim()) < 6
+    assert [np.ptp(link[:, 0]) for link in axes.collections[0].get_segments()] == [5]
+    assert [path.get_extents().width for path in axes.collections[2].get_paths()] == [2, 1]
+    assert {"179", "\N{MINUS SIGN}179"} <= {label.get_text() for label in axes.get_xticklabels()}
