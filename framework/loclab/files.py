@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and finding those that ship with loclab."""
+"""Writing files whole or not at all, and finding those that are to be read."""
 
 import os
 import secrets
@@ -23,6 +23,12 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="")
+
+
+def locate(path: str | Path, base: Path) -> Path:
+    """A path from the folder of the file that names it or, failing that, from the working one."""
+    given = Path(path).expanduser()
+    return given if given.exists() and not (base / given).exists() else base / given
 
 
 def bundled(folder: str) -> Path:

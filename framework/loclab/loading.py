@@ -6,13 +6,14 @@ import os
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from loclab.core.errors import InputError
 from loclab.core.params import Params, build, parameters
 from loclab.core.problem import Problem
+from loclab.core.referee import plain
 from loclab.data.adjusting import adjust
 from loclab.data.companions import companion, join
 from loclab.data.dataset import Dataset
@@ -39,7 +40,7 @@ def load(
         dataset = _completed(native_dataset(instance, "instance"), reading)
     else:
         dataset = read(Path(instance), reading)
-    return build_problem(dataset, problem, settings)
+    return build_problem(dataset, problem, settings).problem
 
 
 def generate(generator: str, seed: int = 0, **settings: Any) -> dict[str, Any]:
@@ -126,32 +127,52 @@ def reader_of(source: Source) -> Reader:
     )
 
 
-def problem_class(dataset: Dataset, name: str | None) -> type[Problem[Any]]:
-    """The problem that the user names, or else the one that the file does."""
-    if not (name := name or dataset.problem):
-        names = ", ".join(registry().names("problem"))
-        raise InputError(f"{dataset.source}: say which problem to solve: problem= one of {names}")
-    return registry().find("problem", name)
+class Built(NamedTuple):
+    problem: Problem[Any]
+    settings: dict[str, Any]
+    """All the problem's settings, whether the user, the file or a default gave them."""
 
 
-def problem_settings(
-    dataset: Dataset, kind: type[Problem[Any]], settings: Mapping[str, Any]
-) -> Params:
-    """The file's values for the problem's settings, overridden by the user's."""
-    known = parameters(kind.Settings)
-    own = {key: dataset.settings[key] for key in known if key in dataset.settings}
-    return build(kind.Settings, {**own, **settings}, "problem")
-
-
-def build_problem(dataset: Dataset, name: str | None, settings: Mapping[str, Any]) -> Problem[Any]:
+def build_problem(dataset: Dataset, name: str | None, given: Mapping[str, Any]) -> Built:
     """Interpret a dataset, which stays as it is and can serve again with other settings."""
-    kind = problem_class(dataset, name)
+    kind = _problem_class(dataset, name)
     dataset = dataclasses.replace(dataset, notes=list(dataset.notes))
     try:
-        problem = kind.from_data(dataset, problem_settings(dataset, kind, settings))
+        settings = _problem_settings(dataset, kind.Settings, given)
+        problem = kind.from_data(dataset, settings)
     except InputError as error:
         if str(error).startswith(dataset.source):
             raise
         raise InputError(f"{dataset.source}: {error}") from None
     problem.notes = tuple(dict.fromkeys((*dataset.notes, *problem.notes)))
-    return problem
+    return Built(problem, plain(dataclasses.asdict(settings)))
+
+
+def _problem_class(dataset: Dataset, name: str | None) -> type[Problem[Any]]:
+    """The problem that the user names, or else the one that the file does."""
+    if name:
+        return registry().find("problem", name)
+    if not dataset.problem:
+        names = ", ".join(registry().names("problem"))
+        raise InputError(f"{dataset.source}: say which problem to solve: problem= one of {names}")
+    with _pointing_at(dataset, "problem"):
+        return registry().find("problem", dataset.problem)
+
+
+def _problem_settings(dataset: Dataset, declared: type[Params], given: Mapping[str, Any]) -> Params:
+    """The file's values for the problem's settings, overridden by the user's."""
+    values = dict(given)
+    for key, parameter in parameters(declared).items():
+        if key in dataset.settings and key not in given:
+            with _pointing_at(dataset, key):
+                values[key] = parameter.checked(dataset.settings[key])
+    return build(declared, values, "problem")
+
+
+@contextmanager
+def _pointing_at(dataset: Dataset, key: str) -> Iterator[None]:
+    """Give an error the place of the file's key that caused it."""
+    try:
+        yield
+    except InputError as error:
+        raise dataset.document.error(error, key) from None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Companion, Dataset, DataSettings, Field, Floats, Reader, Source
+from loclab import Companion, Dataset, DataSettings, Field, Floats, InputError, Reader, Source
 from loclab_formats import polygons
 from loclab_formats.columns import Columns
 from loclab_formats.coordinates import DEGREE_LIMITS, names_degrees
@@ -20,6 +20,18 @@ class _Feature(NamedTuple):
     field: Field
     point: Floats | None
     polygons: list[list[Floats]]
+
+
+class _Properties(Table):
+    """A row for each feature, and a column for each property."""
+
+    unit = "feature"
+
+    def error(self, cause: str, row: int, column: int) -> InputError:
+        feature, key = _items(self.source)[self.lines[row] - 1], self.header[column]
+        given = feature.get("properties") or feature
+        value = given.get(key) or (key == "id" and feature.get(key))
+        return value.error(cause) if value else given.error(f"'{key}' has no value", key)
 
 
 class GeoJson(Reader):
@@ -57,7 +69,7 @@ def _read(source: Source, settings: DataSettings, use: Companion | None) -> Data
     if geographic and (stray := (np.abs(xy) > DEGREE_LIMITS).any(axis=1)).any():
         feature = places[stray.argmax()].field
         raise feature.error("expected degrees; if these are projected, set data.coordinates=plane")
-    table = Table.of_records(source, [(f.number, _properties(f.field)) for f in places], "feature")
+    table = _Properties.of_records(source, [(f.number, _properties(f.field)) for f in places])
     if use:
         data = companion_points(table, settings, use, (xy, geographic))
     else:
@@ -77,12 +89,16 @@ def _is_geographic(source: Source, settings: DataSettings) -> bool:
 
 
 def _features(source: Source) -> list[_Feature]:
-    document = Field(source.json, str(source.path))
+    return [_feature(number, item) for number, item in enumerate(_items(source), 1)]
+
+
+def _items(source: Source) -> list[Field]:
+    document = source.document
     collection = document["type"].text() == "FeatureCollection"
     items = document["features"].items() if collection else [document]
     if not items:
         raise document.error("there are no features")
-    return [_feature(number, item) for number, item in enumerate(items, 1)]
+    return items
 
 
 def _feature(number: int, item: Field) -> _Feature:

@@ -12,4 +12,4 @@ class NativeJson(Reader):
         return source.suffix == ".json" or source.text.lstrip().startswith("{")
 
     def read(self, source: Source, settings: DataSettings) -> Dataset:
-        return native_dataset(source.json, str(source.path))
+        return native_dataset(source.json, source)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -26,14 +26,15 @@ Row = tuple[int, Sequence[str]]
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    unit: ClassVar[str] = "line"
+    """What `lines` counts."""
+
     source: Source
     header: Sequence[str]
     cells: Any
     """A two-dimensional array of trimmed text."""
     lines: Ints
     header_line: int = 0
-    unit: str = "line"
-    """What `lines` counts."""
     decimal: str | None = None
     """The decimal mark, if the user names it."""
     usual_decimal: str = "."
@@ -41,7 +42,7 @@ class Table:
     """Whether the format itself writes numbers, so that a lone point is always a decimal one."""
 
     @classmethod
-    def of(cls, source: Source, header: Sequence[str], rows: Iterable[Row], **how: Any) -> "Table":
+    def of(cls, source: Source, header: Sequence[str], rows: Iterable[Row], **how: Any) -> Self:
         """Gather rows a block at a time, which takes far less memory than lists of strings."""
         width, rows = len(header), iter(rows)
         lines: list[int] = []
@@ -54,13 +55,11 @@ class Table:
         return cls(source, header, np.concatenate(blocks), np.array(lines, dtype=np.int64), **how)
 
     @classmethod
-    def of_records(
-        cls, source: Source, records: Sequence[tuple[int, Mapping[str, str]]], unit: str = "line"
-    ) -> "Table":
+    def of_records(cls, source: Source, records: Sequence[tuple[int, Mapping[str, str]]]) -> Self:
         """A column for each key of some record, from a format whose numbers have a point."""
         header = list(dict.fromkeys(key for _, record in records for key in record))
         rows = ((line, [record.get(key, "") for key in header]) for line, record in records)
-        return cls.of(source, header, rows, unit=unit, native_points=True)
+        return cls.of(source, header, rows, native_points=True)
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -51,10 +51,9 @@ def draw_firms(table: CostTable, weights: Floats, firms: Sequence[Firm]) -> Draw
         dots.append(Markers(clients[served], label, tone, weights=weights[served]))
         kinds: Any = ((firm.new, "sites", shape), (firm.opened, "sites open already", "star"))
         for which, kind, mark in kinds:
-            names = [table.sites.ids[site] for site in which] if named else ()
-            marks += [Markers(sites[which], owner + kind, tone, mark, names=names)] * (
-                len(which) > 0
-            )
+            if len(which):
+                names = [table.sites.ids[site] for site in which] if named else ()
+                marks.append(Markers(sites[which], owner + kind, tone, mark, names=names))
     if (left := np.all([firm.served_from < 0 for firm in firms], axis=0)).any():
         dots.append(Markers(clients[left], "clients not served", weights=weights[left]))
     return Drawing([*links, *dots, *marks], axes)

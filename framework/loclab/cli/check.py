@@ -13,6 +13,7 @@ from typing import Any
 from loclab.cli import settings
 from loclab.cli.summary import aligned, number, shown
 from loclab.core.fields import Field
+from loclab.core.params import section
 from loclab.core.referee import honest, plain
 from loclab.core.run import finite
 
@@ -27,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     document = settings.read_result(arguments.result)
     config = _with_recorded(settings.composed(arguments.overrides, ("problem", "data")), document)
-    problem, _ = settings.load_problem(arguments.instance, config)
+    problem = settings.load_problem(arguments.instance, config).problem
     solution = problem.decode(settings.solution_in(document))
     evaluation = problem.evaluate(solution)
 
@@ -60,8 +61,8 @@ def _with_recorded(config: dict[str, Any], result: Field) -> dict[str, Any]:
     recorded, named = result.get("settings"), result.get("problem")
     merged = {}
     for group in ("problem", "data"):
-        given = settings.section(config, group)
-        earlier = settings.section(recorded.members(), group) if recorded else {}
+        given = config[group]
+        earlier = section(recorded.members().get(group), group) if recorded else {}
         if group == "problem" and named:
             same = _is_about(result, given.get("name", named.text()))
             earlier = {"name": named.text(), **earlier} if same else {}

@@ -31,7 +31,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.out:
         settings.require_writable(arguments.out, [".json"])
     seed = SEED.checked(config.get("seed", 0))
-    text = _formatted(generate(arguments.name, seed, **settings.section(config, "generator")))
+    text = _formatted(generate(arguments.name, seed, **config["generator"]))
     if arguments.out:
         write_text(arguments.out, text)
     else:

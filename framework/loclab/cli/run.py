@@ -17,7 +17,6 @@ examples:
 """
 
 import argparse
-import math
 import shlex
 import statistics
 from collections import Counter, defaultdict
@@ -27,6 +26,8 @@ from typing import Any
 from loclab.cli.settings import add_overrides
 from loclab.cli.summary import aligned, shown
 from loclab.config.experiment import Experiment, compose_experiment
+from loclab.core.problem import same
+from loclab.core.result import FAILED
 from loclab.experiment.executors import executor_for
 from loclab.experiment.folder import JOURNAL, Folder
 from loclab.experiment.journal import Journal
@@ -82,7 +83,7 @@ def finish(folder: Folder, settings: Experiment, *more: Sequence[str]) -> int:
     failures = [
         f"{row['status']}: {row['solver']} on {row['case']}, seed {row['seed']}: {row['message']}"
         for row in folder.rows()
-        if row["status"] in ("error", "invalid")
+        if row["status"] in FAILED
     ]
     if failures:
         total = len(folder.cells) * len(folder.seeds)
@@ -133,7 +134,7 @@ def _scores(folder: Folder) -> str:
         case = folder.cases[name]
         values = (value for _, value in [*runs, ("", case.best_known)] if value is not None)
         best = case.sense * min(case.sense * value for value in values)
-        at_best.update(label for label, v in runs if math.isclose(v, best, abs_tol=case.tolerance))
+        at_best.update(label for label, value in runs if same(value, best, case.tolerance))
     lines = [
         [label, f"{len(times):,}", f"{at_best[label]:,}", f"{statistics.fmean(times):.3g}"]
         for label, times in seconds.items()

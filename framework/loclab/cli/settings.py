@@ -1,26 +1,26 @@
 """What the single-instance commands share: composing their settings and loading the problem."""
 
 import argparse
-import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from loclab.config.compose import compose
+from loclab.config.compose import GROUPS, compose
 from loclab.config.misplaced import misplaced
 from loclab.config.overrides import parse
 from loclab.core.errors import InputError
 from loclab.core.fields import Field
-from loclab.core.params import Parameter, build
+from loclab.core.params import Parameter, build, section
 from loclab.core.problem import Problem
 from loclab.data.reader import DataSettings
 from loclab.data.source import Source
-from loclab.loading import build_problem, problem_settings, read
+from loclab.loading import build_problem, read
 from loclab.local_plugins import register
 
 TABLES = (".csv", ".geojson")
 """The suffixes for which `--out` writes sites and assignments."""
 
+_GROUPS = (*GROUPS, "data", "generator")
 _PLUGINS = Parameter("plugins", tuple[str, ...])
 
 
@@ -29,7 +29,10 @@ def add_overrides(parser: argparse.ArgumentParser, help: str) -> None:
 
 
 def composed(texts: Sequence[str], known: Sequence[str]) -> dict[str, Any]:
-    """The settings that overrides give, after loading any `plugins=[file.py]` among them."""
+    """The settings that overrides give, after loading any `plugins=[file.py]` among them.
+
+    Every group is there, as an empty dict if nothing in it is set.
+    """
     overrides = parse(texts)
     for override in overrides:
         if override.key == "plugins":
@@ -38,27 +41,28 @@ def composed(texts: Sequence[str], known: Sequence[str]) -> dict[str, Any]:
     for override in overrides:
         if (head := override.key.partition(".")[0]) not in (*known, "plugins"):
             raise misplaced(head, [*known, "plugins"])
-    return compose({}, overrides)
+    config = compose({}, overrides)
+    return config | {group: section(config.get(group), group) for group in _GROUPS}
 
 
-def section(config: Mapping[str, Any], name: str) -> dict[str, Any]:
-    return dict(Parameter(name, dict[str, Any]).checked(config.get(name, {})))
+class Loaded(NamedTuple):
+    problem: Problem[Any]
+    settings: dict[str, Any]
+    """Those of `problem` and `data`, for the result to record."""
+    files: list[Path]
 
 
-def load_problem(path: Path, config: Mapping[str, Any]) -> tuple[Problem[Any], dict[str, Any]]:
-    """The problem, and the record of the settings that made it."""
-    data, settings = section(config, "data"), section(config, "problem")
-    name = settings.pop("name", None)
-    dataset = read(path, build(DataSettings, data, "data"))
-    problem = build_problem(dataset, name, settings)
-    used = problem_settings(dataset, type(problem), settings)
-    return problem, {"problem": dataclasses.asdict(used), "data": data}
+def load_problem(path: Path, config: Mapping[str, Any]) -> Loaded:
+    data, given = config["data"], dict(config["problem"])
+    reading = build(DataSettings, data, "data")
+    problem, settings = build_problem(read(path, reading), given.pop("name", None), given)
+    return Loaded(problem, {"problem": settings, "data": data}, [path, *reading.files().values()])
 
 
 def read_result(path: Path) -> Field:
     if path.suffix.lower() in TABLES:
         raise InputError(f"{path}: expected a result in JSON, as `--out result.json` writes it")
-    return Field(Source(path).json, str(path))
+    return Source(path).document
 
 
 def solution_in(document: Field) -> Field:

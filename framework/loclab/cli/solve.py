@@ -29,7 +29,6 @@ from loclab.config.solvers import make_solver
 from loclab.core.params import build
 from loclab.core.result import Result
 from loclab.core.stop import Stop
-from loclab.data.reader import DataSettings
 from loclab.experiment.tracking import check_tracking, log_solve
 from loclab.solving import execute
 
@@ -47,15 +46,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     config = settings.composed(arguments.overrides, _KEYS)
-    stop = build(Stop, settings.section(config, "stop"), "stop")
-    problem, record = settings.load_problem(arguments.instance, config)
-    solver = make_solver({"name": problem.default_solver, **settings.section(config, "solver")})
+    stop = build(Stop, config["stop"], "stop")
+    problem, record, inputs = settings.load_problem(arguments.instance, config)
+    solver = make_solver({"name": problem.default_solver, **config["solver"]})
     earlier = config.get("start") and settings.read_result(Path(str(config["start"])))
     start = settings.solution_in(earlier) if earlier else None
-    companions = build(DataSettings, record["data"], "data").files().values()
-    check_outputs(problem, [arguments.instance, *companions], arguments.out, arguments.plot)
-    if tracking := settings.section(config, "tracking"):
-        check_tracking(tracking)
+    check_outputs(problem, inputs, arguments.out, arguments.plot)
+    tracking = check_tracking(config["tracking"] or {"name": "none"})
 
     result = execute(problem, solver, stop, config.get("seed", 0), start, watched)
     result = dataclasses.replace(result, settings={**record, **result.settings})
@@ -67,7 +64,7 @@ def main(arguments: argparse.Namespace) -> int:
         print(summary(problem, result))
     for path in (*arguments.out, *arguments.plot):
         write_output(problem, result, path)
-    if tracking:
+    if tracking.name != "none":
         log_solve(result, str(arguments.instance), tracking)
     return int(result.failed)
 

@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     config = settings.composed(arguments.overrides, ("tracking",))
-    tracking = check_tracking(settings.section(config, "tracking"))
+    tracking = check_tracking(config["tracking"])
     if tracking.address.startswith(("http:", "https:")):
         print(f"The runs are on an MLflow server. Open {without_password(tracking.address)}")
         return 0

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from loclab.config import overrides as syntax
 from loclab.config.compose import compose
 from loclab.config.misplaced import misplaced
-from loclab.config.overrides import Override
+from loclab.config.overrides import Override, parse, sweep_of
 from loclab.config.presets import YAML_SUFFIXES, preset_files
 from loclab.config.yaml_files import read_yaml
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import Parameter, Params, param, parameters
+from loclab.core.params import Parameter, Params, param, parameters, section
 from loclab.core.solver import Solver
+from loclab.files import locate
 from loclab.local_plugins import register
 
 Given = str | os.PathLike[str] | Mapping[str, Any]
@@ -84,17 +84,6 @@ def compose_experiment(given: Given, texts: Sequence[str] = ()) -> Composed:
     _register_plugins(root, [each[0] for each in choices], base)
     variants = [_variant(root, overrides, base) for overrides in itertools.product(*choices)]
     return Composed(variants, base, classes)
-
-
-def locate(path: str, base: Path) -> Path:
-    """A path from the experiment's folder or, failing that, from the working folder."""
-    given = Path(path).expanduser()
-    return given if given.exists() and not (base / given).exists() else base / given
-
-
-def section(value: Any, name: str) -> dict[str, Any]:
-    """A copy of a group of settings, which may be absent."""
-    return dict(Parameter(name, dict[str, Any]).checked({} if value is None else value))
 
 
 def _root(given: Given) -> tuple[dict[str, Any], Path]:
@@ -176,12 +165,12 @@ def _choices(sweep: Mapping[str, Any], texts: Sequence[str]) -> list[list[Overri
 
 def _from_text(text: str) -> list[Override]:
     """Commas make a list where the key takes one, stay text in a name, and elsewhere sweep."""
-    [choices] = syntax.sweep([text])
+    choices = sweep_of(text)
     key = choices[0].key
     if len(choices) > 1 and key in _LISTS:
         return [Override(key, [each.value for each in choices])]
     if key in ("name", "output", "best_known", "tracking.uri"):
-        return syntax.parse([text])
+        return parse([text])
     return choices
 
 

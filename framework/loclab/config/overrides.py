@@ -26,9 +26,9 @@ def parse(texts: Iterable[str]) -> list[Override]:
     return [_choices(text, sweep=False)[0] for text in texts]
 
 
-def sweep(texts: Iterable[str]) -> list[list[Override]]:
-    """For each override, one Override for each of its values: `a=1,2` or `a=range(1,3)`."""
-    return [_choices(text, sweep=True) for text in texts]
+def sweep_of(text: str) -> list[Override]:
+    """An Override for each value of `a=1,2` or `a=range(1,3)`."""
+    return _choices(text, sweep=True)
 
 
 def _choices(text: str, sweep: bool) -> list[Override]:

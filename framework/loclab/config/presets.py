@@ -8,7 +8,7 @@ from typing import Any
 from loclab.config.yaml_files import read_yaml
 from loclab.core.errors import unknown
 from loclab.core.params import parameters
-from loclab.files import bundled
+from loclab.files import bundled, locate
 from loclab.registry import registry
 
 YAML_SUFFIXES = (".yaml", ".yml")
@@ -29,8 +29,7 @@ def preset_files(group: str, base: Path = Path()) -> dict[str, Path]:
 def lookup(group: str, name: str, base: Path = Path()) -> dict[str, Any]:
     """The settings that `group=name` stands for, with any `defaults:` list left unexpanded."""
     if name.lower().endswith(YAML_SUFFIXES):
-        beside = base / Path(name).expanduser()
-        return read_yaml(beside if beside.exists() else Path(name))
+        return read_yaml(locate(name, base))
     registered: Sequence[str] = registry().names(group) if group in ("problem", "solver") else ()
     if name in registered:
         return _schema(group, name)

@@ -4,12 +4,19 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from loclab.core.arrays import Floats
 from loclab.core.errors import InputError, unknown
+
+
+class Origin(Protocol):
+    """A file that JSON came from."""
+
+    def place_of(self, path: str) -> str:
+        """The file's name, with the line and column of the value at this path."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,12 +27,15 @@ class Field:
     """
 
     value: Any
-    source: str = ""
+    source: str | Origin = ""
     path: str = ""
 
-    def error(self, cause: object) -> InputError:
-        """An error about this value, for the caller to raise."""
-        return InputError(": ".join(part for part in (self.source, self.path, str(cause)) if part))
+    def error(self, cause: object, key: str | None = None) -> InputError:
+        """An error about this value, for the caller to raise. It may point at one of its keys."""
+        place = self.source
+        if not isinstance(place, str):
+            place = place.place_of(self.path if key is None else self._path_to(key))
+        return InputError(": ".join(part for part in (place, self.path, str(cause)) if part))
 
     def get(self, key: str) -> "Field | None":
         members = self.members()
@@ -33,8 +43,7 @@ class Field:
             value = members[key]
         else:
             value = next((v for k, v in members.items() if str(k).casefold() == key), None)
-        path = f"{self.path}.{key}" if self.path else key
-        return None if value is None else Field(value, self.source, path)
+        return None if value is None else Field(value, self.source, self._path_to(key))
 
     def __getitem__(self, key: str) -> "Field":
         if (member := self.get(key)) is None:
@@ -46,7 +55,7 @@ class Field:
         known = list(known)
         for key in self.members():
             if str(key).casefold() not in known:
-                raise self.error(unknown("key", key, known))
+                raise self.error(unknown("key", key, known), key)
 
     def items(self) -> list["Field"]:
         if not isinstance(self.value, list | tuple):
@@ -110,6 +119,9 @@ class Field:
         if not isinstance(self.value, Mapping):
             raise self._expected("an object")
         return self.value
+
+    def _path_to(self, key: str) -> str:
+        return f"{self.path}.{key}" if self.path else key
 
     def _expected(self, wanted: str) -> InputError:
         found = json.dumps(self.value, ensure_ascii=False, default=str)

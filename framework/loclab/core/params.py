@@ -118,6 +118,11 @@ def build(declared: type[T], values: Mapping[str, Any], group: str) -> T:
     return declared(**checked)
 
 
+def section(value: Any, name: str) -> dict[str, Any]:
+    """A copy of a group of settings, which may be absent."""
+    return _convert({} if value is None else value, dict, name)
+
+
 def _convert(value: Any, hint: Any, name: str) -> Any:
     origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
     if origin in (typing.Union, types.UnionType):

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 from loclab.core.errors import InputError
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "error"]
+FAILED = ("invalid", "error")
 
 _FORMAT = 1
 
@@ -50,7 +51,7 @@ class Result:
 
     @property
     def failed(self) -> bool:
-        return self.status in ("invalid", "error")
+        return self.status in FAILED
 
     @property
     def gap(self) -> float | None:

@@ -15,6 +15,7 @@ from loclab.data.dataset import Dataset
 from loclab.data.geography import on_the_globe
 from loclab.data.network import VERTEX_COLUMNS, Network
 from loclab.data.points import Points
+from loclab.data.source import Source
 
 _DEGREES = ("longitude", "latitude")
 _POINT_KEYS = ("id", "x", "y", *_DEGREES, *VERTEX_COLUMNS)
@@ -27,14 +28,17 @@ _OTHER_WORDS = {
 }
 
 
-def native_dataset(parsed: Any, source: str) -> Dataset:
-    """Read a parsed native document. Keys that belong to one problem are left to it."""
+def native_dataset(parsed: Any, source: str | Source) -> Dataset:
+    """Read a parsed native document. Keys that belong to one problem are left to it.
+
+    `source` is its name in messages, or the JSON file itself, for errors with a line and column.
+    """
     document = Field(parsed, source)
     _keys([document], ())
     problem, clients, sites = (document.get(key) for key in ("problem", "clients", "sites"))
     networked = document.get("vertices") or document.get("edges")
     data = Dataset(
-        source=source,
+        source=source if isinstance(source, str) else str(source.path),
         problem=problem.text().strip().lower() if problem else None,
         settings={str(key).lower(): value for key, value in parsed.items() if value is not None},
         clients=_points(clients) if clients else None,
@@ -63,9 +67,9 @@ def _keys(items: Sequence[Field], known: Sequence[str]) -> set[str]:
         absent = [key for key in known if key not in keys]
         for key, count in Counter(keys).items():
             if count > 1:
-                raise item.error(f"the key '{key}' is given twice, in different letter case")
+                raise item.error(f"the key '{key}' is given twice, in different letter case", key)
             if key not in known and (meant := _meant(key, absent)):
-                raise item.error(f"unknown key '{key}'; did you mean '{meant}'?")
+                raise item.error(f"unknown key '{key}'; did you mean '{meant}'?", key)
         present.update(keys)
     return {key for key in present & set(known) if any(item.get(key) for item in items)}
 
@@ -84,7 +88,7 @@ def _points(field: Field) -> Points:
     for number, item in enumerate(items, 1):
         name = item["id"].text() if "id" in present else str(number)
         if name in ids:
-            raise item.error(f"the id '{name}' is used twice")
+            raise item.error(f"the id '{name}' is used twice", "id")
         ids[name] = None
     axes = next((pair for pair in (("x", "y"), _DEGREES) if not present.isdisjoint(pair)), None)
     xy = np.array([[item[axis].number() for axis in axes] for item in items]) if axes else None

@@ -13,6 +13,7 @@ from loclab.core.errors import unknown
 from loclab.core.params import Params, param
 from loclab.data.dataset import Dataset
 from loclab.data.source import Source
+from loclab.files import locate
 
 File = Annotated[str | None, "the path of a companion file"]
 
@@ -64,8 +65,8 @@ class DataSettings(Params):
         return {name: Path(path).expanduser() for name, path in given.items() if path}
 
     def within(self, folder: Path) -> Self:
-        """These settings with each relative path taken from `folder`."""
-        paths: dict[str, typing.Any] = {name: folder / path for name, path in self.files().items()}
+        """These settings with their files looked for from `folder` first."""
+        paths: dict[str, Any] = {name: locate(path, folder) for name, path in self.files().items()}
         return dataclasses.replace(self, **paths)
 
 

@@ -11,7 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from loclab.core.errors import InputError
+from loclab.core.fields import Field
 from loclab.data import decoding
+from loclab.data.json_paths import offset_of
 from loclab.data.strict_json import parse_json
 
 _CHUNK = 1 << 16
@@ -70,12 +72,20 @@ class Source:
             cause = "the file ends too soon" if cut_short else error.msg.removesuffix(" at")
             raise self.error(f"invalid JSON: {cause}", error.lineno, error.colno) from None
 
+    @property
+    def document(self) -> Field:
+        """The JSON, with errors that give the line and column of a bad value."""
+        return Field(self.json, self)
+
+    def place_of(self, path: str) -> str:
+        """The file's name, with the line and column of the JSON value at this path."""
+        return self._named(*_place(self.text[: offset_of(path, self.text)]) if path else ())
+
     def error(
         self, cause: str, line: int | None = None, column: int | str | None = None
     ) -> InputError:
         """An error about a place in this file, for the caller to raise."""
-        place = (f", line {line}" if line else "") + (f", column {column}" if column else "")
-        return InputError(f"{self.path}{place}: {cause}")
+        return InputError(f"{self._named(line, column)}: {cause}")
 
     def note(self, remark: str) -> None:
         """Tell the user what was assumed about this file."""
@@ -87,6 +97,10 @@ class Source:
             raise self.error(
                 f"the content has {size:,} bytes or more; the limit is {self.MOST_BYTES:,}"
             )
+
+    def _named(self, line: int | None = None, column: int | str | None = None) -> str:
+        place = (f", line {line}" if line else "") + (f", column {column}" if column else "")
+        return f"{self.path}{place}"
 
     def _drain(self, stream: io.BufferedIOBase) -> bytes:
         content = io.BytesIO()

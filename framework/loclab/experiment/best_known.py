@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from loclab.config.experiment import locate
 from loclab.core.errors import InputError, listing, unknown
 from loclab.core.params import Parameter, Params, build, param
 from loclab.data.reader import DataSettings
 from loclab.data.source import Source
+from loclab.files import locate
 from loclab.loading import reader_of
 
 _NAME_COLUMNS = ("instance", "file", "name")

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from loclab.config.experiment import Composed, Experiment, section
+from loclab.config.experiment import Composed, Experiment
 from loclab.config.presets import YAML_SUFFIXES, preset_files
 from loclab.config.solvers import make_solver
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import build
+from loclab.core.params import build, section
 from loclab.core.solver import Solver
 from loclab.registry import kind_of, registry
 

@@ -52,7 +52,7 @@ class Case:
     def build(self, snapshot: Snapshot) -> Problem[Any]:
         dataset = snapshot.dataset()
         dataset.source, dataset.notes = self.instance, list(self.notes)
-        return build_problem(dataset, self.problem, self.settings)
+        return build_problem(dataset, self.problem, self.settings).problem
 
 
 @dataclass(frozen=True)

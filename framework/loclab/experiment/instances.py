@@ -7,12 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from loclab.config.experiment import Experiment, locate, section
+from loclab.config.experiment import Experiment
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import Parameter, build
+from loclab.core.params import Parameter, build, section
 from loclab.data.dataset import Dataset
 from loclab.data.native import native_dataset
 from loclab.data.reader import DataSettings
+from loclab.files import locate
 from loclab.loading import generate, read
 
 MOST_RUNS = 10_000_000

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from loclab.core.result import Result
+from loclab.core.result import FAILED, Result
 
 _SECONDS_BETWEEN_SYNCS = 1.0
 
@@ -64,7 +64,7 @@ class Journal:
         record = {"key": key, **finished._asdict(), "result": finished.result.to_json()}
         offset = self._file.tell()
         self._write(json.dumps(record, separators=(",", ":")).encode() + b"\n")
-        self._note(key, offset, finished.result.failed)
+        self._note(key, offset, finished.result.status)
         if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
@@ -85,13 +85,11 @@ class Journal:
             for line in file:
                 try:
                     record = json.loads(line)
-                    self._note(
-                        record["key"], offset, Result(status=record["result"]["status"]).failed
-                    )
+                    self._note(record["key"], offset, record["result"]["status"])
                 except (ValueError, KeyError, TypeError):
                     pass
                 offset += len(line)
 
-    def _note(self, key: str, offset: int, failed: bool) -> None:
+    def _note(self, key: str, offset: int, status: str) -> None:
         self._offsets[key] = offset
-        (self._failed.add if failed else self._failed.discard)(key)
+        (self._failed.add if status in FAILED else self._failed.discard)(key)

@@ -21,7 +21,7 @@ from loclab.experiment.fingerprint import Fingerprints, digest
 from loclab.experiment.folder import Case, Cell
 from loclab.experiment.instances import MOST_RUNS, Instance, instances_of, seed_list
 from loclab.experiment.snapshot import Snapshot
-from loclab.loading import build_problem, problem_settings
+from loclab.loading import build_problem
 from loclab.registry import registry
 
 _log = logging.getLogger("loclab")
@@ -134,8 +134,7 @@ def _cases(
     snapshots[snapshot.digest] = snapshot
     for given in instance.problems:
         chosen = {key: value for key, value in given.items() if key != "name"}
-        problem = build_problem(dataset, given.get("name"), chosen)
-        settings = plain(dataclasses.asdict(problem_settings(dataset, type(problem), chosen)))
+        problem, settings = build_problem(dataset, given.get("name"), chosen)
         best = instance.best_known
         if best is None:
             best = known.value(instance.name, {"problem": problem.name, **settings})

@@ -64,9 +64,10 @@ class _Worker:
     def kill(self) -> None:
         """End the process, and any that a solver started."""
         with contextlib.suppress(OSError):
-            os.killpg(
-                self.process.pid, signal.SIGKILL
-            ) if os.name == "posix" else self.process.kill()
+            if os.name == "posix":
+                os.killpg(self.process.pid, signal.SIGKILL)
+            else:
+                self.process.kill()
         self.process.wait()
 
     def __del__(self) -> None:

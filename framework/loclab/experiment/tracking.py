@@ -52,10 +52,8 @@ def check_tracking(settings: Mapping[str, Any]) -> Tracking:
     return build(Tracking, settings, "tracking")
 
 
-def log_solve(result: Result, instance: str, settings: Mapping[str, Any]) -> None:
+def log_solve(result: Result, instance: str, tracking: Tracking) -> None:
     """Log one result as a run of its own."""
-    if (tracking := check_tracking(settings)).name == "none":
-        return
     params = {"instance": instance, "problem": result.problem, "solver": result.solver}
     params |= {f"{g}.{k}": v for g, values in result.settings.items() for k, v in values.items()}
     name = f"{result.solver} on {Path(instance).name}"

@@ -11,7 +11,7 @@ import pandas as pd
 
 from loclab.core.arrays import Floats
 from loclab.core.problem import Sense, same
-from loclab.core.result import Result
+from loclab.core.result import FAILED, Result
 from loclab.experiment.folder import Case, Folder
 
 
@@ -71,7 +71,7 @@ class Scores:
 
 def score(folder: Folder, runs: pd.DataFrame) -> Scores:
     """Add the measures to `runs`, the folder's table."""
-    runs["failed"] = runs["status"].isin(["invalid", "error"])
+    runs["failed"] = runs["status"].isin(FAILED)
     runs["objective"] = runs["objective"].mask(runs["failed"])
     by_case = runs.groupby("case", sort=False)
     yardsticks = {

@@ -6,7 +6,7 @@ import pytest
 
 from loclab import InputError
 from loclab.config.compose import compose
-from loclab.config.overrides import parse, sweep
+from loclab.config.overrides import parse, sweep_of
 from loclab.config.solvers import make_solver
 from loclab.config.yaml_files import read_yaml
 from loclab_methods import Tabu
@@ -29,10 +29,10 @@ def test_an_override_keeps_the_users_text(text, value):
 
 
 def test_sweeps_expand():
-    values = [[each.value for each in choices] for choices in sweep(["a=5,я", "b=range(1,3)"])]
+    values = [[each.value for each in sweep_of(text)] for text in ("a=5,я", "b=range(1,3)")]
     assert values == [[5, "я"], [1, 2]]
     with pytest.raises(InputError, match="a sweep must have"):
-        sweep(["a=range(1,1000000000)"])
+        sweep_of("a=range(1,1000000000)")
 
 
 def test_a_solver_choice_brings_its_schema():

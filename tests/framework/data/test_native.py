@@ -1,6 +1,6 @@
 import pytest
 
-from loclab import InputError, native_dataset
+from loclab import InputError, load, native_dataset
 
 ENDS = [{"id": "a"}, {"id": "b"}]
 EDGE = {"from": "a", "to": "b", "length": 2}
@@ -44,3 +44,30 @@ def test_edges_may_be_one_way():
     edges = [{**EDGE, "oneway": True}, {**EDGE, "length": 5}]
     data = native_dataset({"vertices": ENDS, "edges": edges}, "")
     assert data.cost_table().costs.tolist() == [[0, 2], [5, 0]]
+
+
+TEXT = """{"problem": "p-median", "name": "a [tricky] \\"clients\\": {", "p": 1,
+ "Clients": [
+  {"id": "a", "weight": 1, "x": 0, "y": 0},
+  {"id": "b", "Weight": 2, "x": 3, "y": 4}],
+ "costs": [[0, 5],
+           [6, 7]]}"""
+
+
+@pytest.mark.parametrize(
+    ("good", "bad", "message"),
+    [
+        ('"Weight": 2', '"Weight": -2', "line 4, column 25: clients[1].weight: expected a number"),
+        ('"Weight": 2', '"wieght": 2', "line 4, column 25: clients[1]: unknown key 'wieght'"),
+        (', "y": 4', "", "line 4, column 3: clients[1]: 'y' is missing"),
+        ("7", '"7"', "line 6, column 16: costs[1][1]: expected a number"),
+        ('"costs"', '"cost.s"', "line 5, column 12: unknown key 'cost.s'"),
+        ('"p": 1', '"p": 1.5', "line 1, column 67: p must be a whole number"),
+        ("p-median", "p-medain", "line 1, column 13: unknown problem 'p-medain'"),
+    ],
+)
+def test_a_bad_value_in_a_file_has_its_line_and_column(tmp_path, good, bad, message):
+    (tmp_path / "a.json").write_text(TEXT.replace(good, bad))
+    with pytest.raises(InputError) as caught:
+        load(tmp_path / "a.json")
+    assert str(caught.value).startswith(f"{tmp_path / 'a.json'}, {message}")

@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from loclab import InputError, Sense
+from loclab import InputError, Sense, native_dataset
+from loclab.config.experiment import compose_experiment
 from loclab.experiment import Folder, run
+from loclab.experiment.plan import make_plan
 from loclab.experiment.snapshot import Snapshot
-from loclab.loading import native_dataset
 
 
 def line(path, *xs):
@@ -61,6 +62,13 @@ def test_paths_are_relative_to_the_file_and_equal_names_are_told_apart(study, sa
     bases = dict(zip(table.instance, table["problem.base"], strict=True))
     assert bases == {"east/a.json": 1, "west/a.json": 1, "Омск, [1].json": 9}
     assert Path("my study/out/results.csv").is_file()
+
+
+def test_a_companion_file_is_found_beside_the_experiment_or_else_here(study, saved):
+    line("far/a.json", 1), line("far/beside.json", 2), line("beside.json", 3), line("here.json", 4)
+    file = saved(study | {"instances": ["a.json"]}, "far/s.yaml")
+    plan = make_plan(compose_experiment(file, ["data.sites=beside.json,here.json"]))
+    assert [each.dataset().sites.xy[0, 0] for each in plan.snapshots.values()] == [2, 4]
 
 
 def test_presets_compose_into_an_experiment(study, saved):

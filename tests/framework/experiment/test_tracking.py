@@ -86,7 +86,7 @@ def test_each_trial_is_logged_once(tracked):
 def test_a_single_solve_is_a_run_of_its_own(study, database):
     key = run(study).key[0]
     result = Folder("out").result(key)
-    log_solve(result, "a.json", {"uri": str(database), "experiment": "single"})
+    log_solve(result, "a.json", Tracking(uri=str(database), experiment="single"))
     _, only, _ = logged({"name": "single", "tracking": {"uri": str(database)}})
     assert only.data.metrics["objective"] == result.objective
     assert only.data.params["stop.iterations"] == "20"

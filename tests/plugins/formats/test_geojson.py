@@ -63,8 +63,11 @@ def test_a_slanted_zone_is_boxed_if_forbidden_and_refused_if_allowed(read, write
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (GEOJSON.replace("20", "null"), "feature 2, column 'population': the cell is empty"),
-        (GEOJSON.replace("007", "Köln"), "feature 2, column 'name': the id 'Köln' is already"),
+        (GEOJSON.replace("20", "null"), r"features\[1\]\.properties: 'population' has no value"),
+        (
+            GEOJSON.replace("007", "Köln"),
+            r"\.name: the id 'Köln' is already on feature 1",
+        ),
         (GEOJSON.replace("7.1", "NaN"), r"features\[1\]\.geometry\.coordinates\[0\]"),
         (GEOJSON[:200], r"line \d+, column \d+: invalid JSON"),
         (collection(("LineString", [[0, 0], [1, 1]])), "found a LineString"),
@@ -75,4 +78,12 @@ def test_a_slanted_zone_is_boxed_if_forbidden_and_refused_if_allowed(read, write
 )
 def test_a_bad_feature_is_pointed_at(read, text, message):
     with pytest.raises(InputError, match=message):
+        read(text, "a.geojson")
+
+
+@pytest.mark.parametrize("bad", ["-20", '"many"', "null"])
+def test_a_bad_property_has_its_line_and_column(read, bad):
+    text = json.dumps(json.loads(GEOJSON), indent=1).replace("20", bad)
+    before = text[: text.index(bad)].split("\n")
+    with pytest.raises(InputError, match=f"line {len(before)}, column {len(before[-1]) + 1}: feat"):
         read(text, "a.geojson")
