@@ -4,20 +4,22 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-
-from numba.core.dispatcher import Dispatcher
+from unittest import mock
 
 import loclab
 from benchmarks.bench import Bench, Table
+from benchmarks.python_share import python_share
+from loclab.jit import CompiledNeighborhood
+from loclab.registry import registry
 
 INSTANCES = Path(__file__).parents[2] / "instances"
-SEARCHES = ("tabu", "vns", "annealing")
+SEARCHES = ("tabu", "vns", "annealing", "descent", "alternating")
 FAMILIES: dict[str, dict[str, Any]] = {
     "centroid": {"p": 10, "r": 10},
+    "medianoid": {"p": 10, "r": 10},
     "plane-centroid": {},
     "p-median": {"p": 10},
     "p-center": {"p": 10},
@@ -42,12 +44,27 @@ def tables(bench: Bench) -> Iterator[Table]:
             for words in commands[: 2 if bench.quick else None]
         ],
     )
-    seconds = 0.1 if bench.quick else 1.0
+    problems = {
+        family: loclab.load(loclab.generate(family, n=100, **settings))
+        for family, settings in FAMILIES.items()
+    }
+    seconds = 0.15 if bench.quick else 1.0
     yield Table(
         "The share of time in Python",
-        f"The percentage of a search of about {seconds:g} s at n = 100 that passes outside calls "
-        "to compiled kernels. The timers around those calls count as Python.",
-        [_python_shares(family, settings, seconds) for family, settings in FAMILIES.items()],
+        f"The percentage of a search of about {seconds:g} s at n = 100 that passes outside "
+        "compiled kernels; the target is under 20. NumPy, the timers and the calls from kernels "
+        "back to Python count as Python. Unpacking a kernel's arguments does not.",
+        [_shares(family, problem, seconds) for family, problem in problems.items()],
+    )
+    yield Table(
+        "Compiled loops",
+        "Microseconds an iteration of `tabu` at n = 100. The same source makes the same moves, "
+        "compiled with the neighborhood or run by Python over the same kernels.",
+        [
+            _loops(family, problem, 1000 if bench.quick else 20_000)
+            for family, problem in problems.items()
+            if any(issubclass(each, CompiledNeighborhood) for each in _offers(problem))
+        ],
     )
 
 
@@ -61,47 +78,25 @@ def _wall_time(words: list[str], repeats: int) -> float:
     return statistics.median(times[1:])
 
 
-def _python_shares(family: str, settings: dict[str, Any], seconds: float) -> dict[str, Any]:
-    problem = loclab.load(loclab.generate(family, n=100, **settings))
+def _offers(problem: loclab.Problem[Any]) -> loclab.Offers:
+    return registry().offers(type(problem))
+
+
+def _shares(family: str, problem: loclab.Problem[Any], seconds: float) -> dict[str, Any]:
+    takes_turns = any(issubclass(offer, loclab.BestResponse) for offer in _offers(problem))
     row: dict[str, Any] = {"generator": family}
     for solver in SEARCHES:
-        # The same seed and iterations repeat this run, so the timed one compiles nothing.
-        iterations = loclab.solve(problem, solver, stop={"seconds": seconds}).iterations
-        stop = {"iterations": max(iterations, 1)}
-        loclab.solve(problem, solver, stop=stop)
-        with _timed_kernels() as calls:
-            started = time.perf_counter()
-            result = loclab.solve(problem, solver, stop=stop)
-        compiled = sum(length for start, length in calls if start < started + result.seconds)
-        row[solver] = round(100 * max(0.0, 1 - compiled / result.seconds))
+        fits = takes_turns or solver != "alternating"
+        row[solver] = round(100 * python_share(problem, solver, seconds)[0]) if fits else ""
     return row
 
 
-@contextmanager
-def _timed_kernels() -> Iterator[list[tuple[float, float]]]:
-    """The start and the length of each call from a built-in plugin's Python to a kernel."""
-    calls: list[tuple[float, float]] = []
+def _loops(family: str, problem: loclab.Problem[Any], iterations: int) -> dict[str, Any]:
+    def microseconds() -> float:
+        runs = [loclab.solve(problem, "tabu", stop={"iterations": iterations}) for _ in range(2)]
+        return 1e6 * min(run.seconds / run.iterations for run in runs)
 
-    def timed(kernel: Callable[..., Any]) -> Callable[..., Any]:
-        def call(*arguments: Any) -> Any:
-            started = time.perf_counter()
-            outcome = kernel(*arguments)
-            calls.append((started, time.perf_counter() - started))
-            return outcome
-
-        return call
-
-    kernels = [
-        (module, name, value)
-        for title, module in list(sys.modules.items())
-        if title.startswith("loclab_")
-        for name, value in vars(module).items()
-        if isinstance(value, Dispatcher)
-    ]
-    for module, name, kernel in kernels:
-        setattr(module, name, timed(kernel))
-    try:
-        yield calls
-    finally:
-        for module, name, kernel in kernels:
-            setattr(module, name, kernel)
+    compiled = microseconds()
+    with mock.patch.object(CompiledNeighborhood, "drive", loclab.Neighborhood.drive):
+        python = microseconds()
+    return {"generator": family, "compiled": compiled, "Python": python, "ratio": python / compiled}

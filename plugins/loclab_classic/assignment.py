@@ -24,44 +24,49 @@ class Assignment(NamedTuple):
     second: Floats
 
 
-def assign(costs: Floats, fallback: Floats, sites: Ints) -> Assignment:
-    is_open = np.zeros(costs.shape[1], dtype=np.bool_)
-    is_open[sites] = True
+def unassigned(costs: Floats, fallback: Floats, slots: int) -> Assignment:
+    """Room for an assignment, whose sites are yet to be set."""
+    sites, is_open = np.zeros(slots, dtype=np.int64), np.zeros(costs.shape[1], dtype=np.bool_)
     nearest, runner_up = np.empty((2, len(costs)), dtype=np.int64)
     first, second = np.empty((2, len(costs)))
-    served = Assignment(costs, fallback, sites.copy(), is_open, nearest, runner_up, first, second)
-    _reassign(served, np.arange(len(costs)))
-    return served
+    return Assignment(costs, fallback, sites, is_open, nearest, runner_up, first, second)
 
 
 @inner_kernel
-def _reassign(served: Assignment, clients: Ints) -> None:
+def assign(served: Assignment) -> None:
+    """Serve every client afresh from `served.sites`."""
+    served.is_open.fill(False)
+    for site in served.sites:
+        served.is_open[site] = True
+    for client in range(len(served.first)):
+        _reassign(served, client)
+
+
+@inner_kernel
+def _reassign(served: Assignment, client: int) -> None:
     costs, sites = served.costs, served.sites
-    for client in clients:
-        first = second = served.fallback[client]
-        nearest = runner_up = len(sites)
-        for slot in range(len(sites)):
-            cost = costs[client, sites[slot]]
-            if cost < first:
-                first, nearest, second, runner_up = cost, slot, first, nearest
-            elif cost < second:
-                second, runner_up = cost, slot
-        served.first[client], served.nearest[client] = first, nearest
-        served.second[client], served.runner_up[client] = second, runner_up
+    first = second = served.fallback[client]
+    nearest = runner_up = len(sites)
+    for slot in range(len(sites)):
+        cost = costs[client, sites[slot]]
+        if cost < first:
+            first, nearest, second, runner_up = cost, slot, first, nearest
+        elif cost < second:
+            second, runner_up = cost, slot
+    served.first[client], served.nearest[client] = first, nearest
+    served.second[client], served.runner_up[client] = second, runner_up
 
 
-@kernel
+@inner_kernel
 def swap(served: Assignment, slot: int, site: int) -> None:
     """Put a closed site in the place of an open one."""
     costs, _, sites, is_open, nearest, runner_up, first, second = served
     is_open[sites[slot]], is_open[site], sites[slot] = False, True, site
-    stranded, count = np.empty(len(first), dtype=np.int64), 0
     for client in range(len(first)):
         cost = costs[client, site]
         if cost > second[client]:
             if nearest[client] == slot or runner_up[client] == slot:
-                stranded[count] = client
-                count += 1
+                _reassign(served, client)
         elif nearest[client] == slot:
             first[client] = cost
         elif cost < first[client]:
@@ -69,7 +74,6 @@ def swap(served: Assignment, slot: int, site: int) -> None:
             first[client], nearest[client] = cost, slot
         else:
             second[client], runner_up[client] = cost, slot
-    _reassign(served, stranded[:count])
 
 
 @kernel

@@ -1,201 +1,123 @@
 """Local search from edge to edge."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints, Move, Neighborhood, TabuList, Words
-from loclab.jit import kernel, random_below, random_state, random_unit
-from loclab_maxisum.distances import Graph, Indices, Rows, edges_a_slice, empty_rows, graph_of
+from loclab import Floats, Move, TabuList
+from loclab.jit import CompiledNeighborhood, inner_kernel, random_below, random_unit
+from loclab_maxisum.distances import Graph, Rows, empty_rows, graph_of
 from loclab_maxisum.edges import best_on_edge
 from loclab_maxisum.problem import Location, NetworkMaxisum
 
 
-class Scores(NamedTuple):
-    """The best point of each edge that the search has looked at; NaN for the others.
+class AdjacentEdges(CompiledNeighborhood[NetworkMaxisum]):
+    """Move to the best point of this edge, or of one that shares an end with it.
 
     An edge that is over the budget throughout scores minus its least excess, which is below every
     true value and leads the search towards the feasible part.
     """
 
-    values: Floats
-    offsets: Floats
-
-
-class Links(NamedTuple):
-    """The part of a Graph that says which edges meet. It is cheap to pass to a kernel."""
-
-    first: Indices
-    arc_edges: Ints
-    tails: Ints
-    heads: Ints
-
-
-class AdjacentEdges(Neighborhood[NetworkMaxisum]):
-    """Move to the best point of this edge, or of one that shares an end with it."""
-
     name = "adjacent"
     fits = NetworkMaxisum
     exact = False
 
+    graph: Graph
+    rows: Rows
+    scores: Floats
+    """The value of each edge that the search has looked at; NaN for the others."""
+    peaks: Floats
+    """The offsets at which those values are taken."""
+    edge: int
+    offset: float
+
     def prepare(self) -> None:
-        graph = self._graph = graph_of(self.problem)
-        self.attributes = len(graph.lengths)
-        self._links = Links(graph.first, graph.arc_edges, graph.tails, graph.heads)
-        self._rows = empty_rows(graph)
-        self._scores = Scores(np.full(self.attributes, math.nan), np.zeros(self.attributes))
-        self._random = random_state(self.run.rng)
-        self._no_tabu = TabuList(np.zeros(self.attributes, dtype=np.int64), 0, math.inf)
+        self.graph = graph_of(self.problem)
+        self.rows = empty_rows(self.graph)
+        self.attributes = len(self.graph.lengths)
+        self.scores, self.peaks = np.full(self.attributes, math.nan), np.zeros(self.attributes)
 
     def reset(self, solution: Location) -> None:
         evaluation = self.problem.evaluate(solution)
-        self._here = Location(int(solution.edge), float(solution.offset))
+        self.edge, self.offset = solution
         self.value = evaluation.value
         if not evaluation.feasible:
-            self.value = self._graph.budget - evaluation.derived["cost"]
+            self.value = self.graph.budget - evaluation.derived["cost"]
 
     def solution(self) -> Location:
-        return self._here
+        return Location(self.edge, self.offset)
 
-    def save(self) -> tuple[Location, float]:
-        return self._here, self.value
-
-    def restore(self, checkpoint: tuple[Location, float]) -> None:
-        self._here, self.value = checkpoint
-
+    @inner_kernel
     def report(self) -> None:
-        if self.value >= 0:
-            super().report()
+        if self.value >= 0 and self.problem.better(self.value, self.run.best_value):
+            self.announce()
 
-    def scan(self, beat: float, tabu: TabuList | None = None, share: float = 1.0) -> Move | None:
-        here, scores = self._here, self._scores
-        until, now, aspiration = tabu or self._no_tabu
-        rule = (*here, float(beat), until, now, float(aspiration), float(share))
-        while (edge := _best_move(self._links, scores, self._random, *rule)) == _UNSCORED:
-            if self.run.expired:
-                return None
-            _score_around(self._graph, self._rows, scores, here.edge, edges_a_slice(self._graph))
-        return None if edge == _NONE else self._move_to(edge)
+    @inner_kernel
+    def save(self) -> tuple[int, float, float]:
+        return self.edge, self.offset, self.value
 
-    def sample(self) -> Move | None:
-        return self._move_to(_propose(self._links, self._random, self._here.edge))
+    @inner_kernel
+    def restore(self, checkpoint: tuple[int, float, float]) -> None:
+        self.edge, self.offset, self.value = checkpoint
 
+    @inner_kernel
+    def restart(self) -> None:
+        self.apply(self._move_to(random_below(self.random, self.attributes)))
+
+    @inner_kernel
+    def best_move(self, beat: float, tabu: TabuList, share: float) -> Move | None:
+        graph, here, best = self.graph, self.edge, -1
+        for end in (graph.tails[here], graph.heads[here]):
+            for edge in graph.arc_edges[graph.first[end] : graph.first[end + 1]]:
+                if random_unit(self.random) >= share:
+                    continue
+                if math.isnan(self.scores[edge]) and self.run.expired:
+                    return None
+                value = self._score(edge)
+                if value <= beat or (edge == here and self.offset == self.peaks[here]):
+                    continue
+                if max(tabu.until[here], tabu.until[edge]) <= tabu.now or value > tabu.aspiration:
+                    best, beat = edge, value
+        return None if best < 0 else self._move_to(best)
+
+    @inner_kernel
+    def sample(self) -> Move:
+        """One move in k takes k steps or more: single steps never leave a long dead end."""
+        steps = min(1 / (1 - random_unit(self.random)), self.attributes)
+        return self._move_to(self._wander(int(steps)))
+
+    @inner_kernel
     def apply(self, move: Move) -> None:
-        self._here, self.value = move.change, move.value
+        self.edge, self.offset, self.value = move.entering[0], move.change, move.value
 
+    @inner_kernel
     def shake(self, strength: int) -> None:
         """A solution has one part, so the strength is drawn here: a walk of log-uniform length."""
-        steps = round((4 * self.attributes) ** self.run.rng.random())
-        self.apply(self._move_to(_wander(self._links, self._random, self._here.edge, steps)))
+        steps = round((4 * self.attributes) ** random_unit(self.random))
+        self.apply(self._move_to(self._wander(steps)))
 
-    def anneal(self, temperature: float, moves: int) -> None:
-        graph, scores = self._graph, self._scores
-        while moves and not self.run.expired:
-            walk = (self._here.edge, self.value, float(temperature), moves, edges_a_slice(graph))
-            last, best, moves = _anneal(graph, self._rows, scores, self._links, self._random, *walk)
-            for edge in (best, last):
-                if edge != _NONE:
-                    self.apply(self._move_to(edge))
-                    self.report()
+    @inner_kernel
+    def _wander(self, steps: int) -> int:
+        """Where a random walk over the edges ends."""
+        graph, edge = self.graph, self.edge
+        for _ in range(steps):
+            end = graph.tails[edge] if random_unit(self.random) < 0.5 else graph.heads[edge]
+            around = graph.arc_edges[graph.first[end] : graph.first[end + 1]]
+            edge = around[random_below(self.random, len(around))]
+        return edge
 
+    @inner_kernel
     def _move_to(self, edge: int) -> Move:
-        values, offsets = self._scores
-        if math.isnan(values[edge]):
-            _score(self._graph, self._rows, self._scores, edge)
-        there = Location(edge, offsets.item(edge))
-        return Move(values.item(edge), there, (self._here.edge,), (edge,))
+        return Move(self._score(edge), self.peaks[edge], (self.edge,), (edge,))
 
-
-_NONE, _UNSCORED = -1, -2
-
-
-@kernel
-def _score(graph: Graph, rows: Rows, scores: Scores, edge: int) -> None:
-    value, offset = best_on_edge(graph, rows, edge)
-    if value == -math.inf:
-        at_tail, at_head = rows.costs[graph.tails[edge]], rows.costs[graph.heads[edge]]
-        value = graph.budget - min(at_tail, at_head)
-        offset = 0.0 if at_tail <= at_head else graph.lengths[edge]
-    scores.values[edge], scores.offsets[edge] = value, offset
-
-
-@kernel
-def _score_around(graph: Graph, rows: Rows, scores: Scores, here: int, quota: int) -> None:
-    """Score up to `quota` more of the edges that meet this one."""
-    for end in (graph.tails[here], graph.heads[here]):
-        for edge in graph.arc_edges[graph.first[end] : graph.first[end + 1]]:
-            if quota and math.isnan(scores.values[edge]):
-                _score(graph, rows, scores, edge)
-                quota -= 1
-
-
-@kernel
-def _best_move(
-    links: Links,
-    scores: Scores,
-    random: Words,
-    here: int,
-    offset: float,
-    beat: float,
-    until: Ints,
-    now: int,
-    aspiration: float,
-    share: float,
-) -> int:
-    """The best allowed edge, _NONE, or _UNSCORED if some must be scored first."""
-    values, at_best, best = scores.values, offset == scores.offsets[here], _NONE
-    for end in (links.tails[here], links.heads[here]):
-        for edge in links.arc_edges[links.first[end] : links.first[end + 1]]:
-            if math.isnan(values[edge]):
-                return _UNSCORED
-            if values[edge] <= beat or (edge == here and at_best) or random_unit(random) >= share:
-                continue
-            if max(until[here], until[edge]) <= now or values[edge] > aspiration:
-                best, beat = edge, values[edge]
-    return best
-
-
-@kernel
-def _wander(links: Links, random: Words, edge: int, steps: int) -> int:
-    """Where a random walk over the edges ends."""
-    for _ in range(steps):
-        end = links.tails[edge] if random_unit(random) < 0.5 else links.heads[edge]
-        around = links.arc_edges[links.first[end] : links.first[end + 1]]
-        edge = around[random_below(random, len(around))]
-    return edge
-
-
-@kernel
-def _propose(links: Links, random: Words, edge: int) -> int:
-    """A random move. One in k takes k steps or more: single steps never leave a long dead end."""
-    steps = min(1 / (1 - random_unit(random)), len(links.tails))
-    return _wander(links, random, edge, int(steps))
-
-
-@kernel
-def _anneal(
-    graph: Graph,
-    rows: Rows,
-    scores: Scores,
-    links: Links,
-    random: Words,
-    here: int,
-    value: float,
-    temperature: float,
-    moves: int,
-    quota: int,
-) -> tuple[int, int, int]:
-    """The last and the best edge moved to, and the moves left when `quota` edges were scored."""
-    last = best = _NONE
-    while moves and quota:
-        moves -= 1
-        edge = _propose(links, random, here)
-        if math.isnan(scores.values[edge]):
-            _score(graph, rows, scores, edge)
-            quota -= 1
-        if value - scores.values[edge] <= -temperature * math.log1p(-random_unit(random)):
-            here, last, value = edge, edge, scores.values[edge]
-            if best == _NONE or value > scores.values[best]:
-                best = edge
-    return last, best, moves
+    @inner_kernel
+    def _score(self, edge: int) -> float:
+        if math.isnan(self.scores[edge]):
+            graph, costs = self.graph, self.rows.costs
+            value, offset = best_on_edge(graph, self.rows, edge)
+            if value == -math.inf:
+                at_tail, at_head = costs[graph.tails[edge]], costs[graph.heads[edge]]
+                value = graph.budget - min(at_tail, at_head)
+                offset = 0.0 if at_tail <= at_head else graph.lengths[edge]
+            self.scores[edge], self.peaks[edge] = value, offset
+        return self.scores[edge]

@@ -49,14 +49,20 @@ class Annealing(LocalSearch):
         moves.descend()
         moves.report()
         hottest = self.heat * _median_loss(moves, run)
-        step, steps = 0, self.steps
-        for _ in run.iterations():
-            step += 1
-            moves.anneal(hottest * self.cooling ** (step / steps), self.batch * moves.size)
-            if step == steps:
-                moves.descend()
-                moves.report()
-                step, steps = 0, math.ceil(_GROWTH * steps)
+        moves.drive(_search, hottest, self.cooling, self.steps, self.batch * moves.size)
+
+
+def _search(
+    moves: Neighborhood[Any], hottest: float, cooling: float, steps: int, batch: int
+) -> None:
+    step = 0
+    while moves.run.advance():
+        step += 1
+        moves.anneal(hottest * cooling ** (step / steps), batch)
+        if step == steps:
+            moves.descend()
+            moves.report()
+            step, steps = 0, math.ceil(_GROWTH * steps)
 
 
 def _median_loss(moves: Neighborhood[Any], run: Run) -> float:

@@ -66,10 +66,9 @@ class BranchAndBound(Solver):
         def promising(bound: float) -> bool:
             return run.improves(problem.tighten(bound))
 
-        iterations = run.iterations()
         while promising(frontier.bound):
             run.report_bound(frontier.bound)
-            if not next(iterations, 0):
+            if not run.advance():
                 return
             while not promising((node := frontier.pop()).bound):
                 continue

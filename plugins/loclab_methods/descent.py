@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from loclab import Problem, Run, Stop
+from loclab import Neighborhood, Problem, Run, Stop
 from loclab_methods.local_search import LocalSearch
 
 
@@ -18,9 +18,14 @@ class Descent(LocalSearch):
     default_stop = Stop(seconds=10, stall=100)
 
     def solve(self, problem: Problem[Any], run: Run) -> None:
-        moves = self.begin(run)
-        for iteration in run.iterations():
-            if iteration > 1:
-                moves.reset(problem.start(run.rng))
-            moves.descend()
-            moves.report()
+        self.begin(run).drive(_search)
+
+
+def _search(moves: Neighborhood[Any]) -> None:
+    started = False
+    while moves.run.advance():
+        if started:
+            moves.restart()
+        started = True
+        moves.descend()
+        moves.report()

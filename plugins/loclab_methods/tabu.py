@@ -43,33 +43,36 @@ class Tabu(LocalSearch):
 
     def solve(self, problem: Problem[Any], run: Run) -> None:
         moves = self.begin(run)
-        best, best_value = moves.save(), moves.value
-        while not run.stopped_by:
-            found, value = self._walk(moves, run)
-            if not problem.better(best_value, value):
-                best, best_value = found, value
-            if not run.stopped_by:
-                moves.restore(best)
-                moves.shake(math.ceil(self.kick * moves.size))
-                moves.report()
-
-    def _walk(self, moves: Neighborhood[Any], run: Run) -> tuple[Any, float]:
-        """Search until patience runs out. Returns a checkpoint of the best point, and its value."""
-        problem = run.problem
-        until = np.zeros(moves.attributes, dtype=np.int64)
         hold = min(self.tenure, int(self.hold * moves.size))
-        worst = problem.sense.worst
-        best, best_value, last = moves.save(), moves.value, self.patience
-        for now in run.iterations():
-            if move := moves.scan(worst, TabuList(until, now, best_value), self.share):
-                moves.apply(move)
-                for attribute in move.leaving:
-                    until[attribute] = now + 1 + self.tenure
-                for attribute in move.entering:
-                    until[attribute] = now + 1 + hold
-                moves.report()
-                if problem.better(moves.value, best_value):
-                    best, best_value, last = moves.save(), moves.value, now + self.patience
-            if now >= last:
-                break
-        return best, best_value
+        kick = math.ceil(self.kick * moves.size)
+        moves.drive(_search, self.tenure, hold, self.share, self.patience, kick)
+
+
+def _search(
+    moves: Neighborhood[Any], tenure: int, hold: int, share: float, patience: int, kick: int
+) -> None:
+    """`recent` is the best solution since the last restart."""
+    problem, until = moves.problem, np.zeros(moves.attributes, np.int64)
+    best = recent = moves.save()
+    best_value = recent_value = moves.value
+    now = idle = 0
+    while moves.run.advance():
+        if idle >= patience:
+            if not problem.better(best_value, recent_value):
+                best, best_value = recent, recent_value
+            moves.restore(best)
+            moves.shake(kick)
+            moves.report()
+            recent, recent_value, idle = moves.save(), moves.value, 0
+            now += tenure  # Nothing is tabu any more.
+        now, idle = now + 1, idle + 1
+        move = moves.scan(problem.sense * math.inf, TabuList(until, now, recent_value), share)
+        if move is not None:
+            moves.apply(move)
+            for attribute in move.leaving:
+                until[attribute] = now + 1 + tenure
+            for attribute in move.entering:
+                until[attribute] = now + 1 + hold
+            moves.report()
+            if problem.better(moves.value, recent_value):
+                recent, recent_value, idle = moves.save(), moves.value, 0

@@ -1,9 +1,10 @@
 """Variable neighbourhood search."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
-from loclab import Problem, Range, Run, Stop, param
+from loclab import Neighborhood, Problem, Range, Run, Stop, param
 from loclab_methods.local_search import LocalSearch
 
 
@@ -25,20 +26,24 @@ class Vns(LocalSearch):
 
     def solve(self, problem: Problem[Any], run: Run) -> None:
         moves = self.begin(run)
+        moves.drive(_search, max(1, min(self.strength, moves.size)), self.patience)
+
+
+def _search(moves: Neighborhood[Any], strength: int, patience: int) -> None:
+    problem = moves.problem
+    moves.descend()
+    moves.report()
+    centre, value, failures = moves.save(), moves.value, 0
+    while moves.run.advance():
+        if failures < patience:
+            moves.shake(1 + failures % strength)
+        else:
+            moves.restart()
+            value, failures = problem.sense * math.inf, 0
         moves.descend()
         moves.report()
-        centre, value, failures = moves.save(), moves.value, 0
-        for _ in run.iterations():
-            if failures < self.patience:
-                moves.shake(1 + failures % max(1, min(self.strength, moves.size)))
-            else:
-                moves.reset(problem.start(run.rng))
-                value = problem.sense.worst
-                failures = 0
-            moves.descend()
-            moves.report()
-            failures = 0 if problem.better(moves.value, value) else failures + 1
-            if problem.better(value, moves.value):
-                moves.restore(centre)
-            else:
-                centre, value = moves.save(), moves.value
+        failures = 0 if problem.better(moves.value, value) else failures + 1
+        if problem.better(value, moves.value):
+            moves.restore(centre)
+        else:
+            centre, value = moves.save(), moves.value

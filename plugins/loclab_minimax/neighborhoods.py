@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from loclab import Ints, Move, Neighborhood, TabuList
-from loclab.jit import random_state
+from loclab import Ints, Move, TabuList
+from loclab.jit import CompiledNeighborhood, inner_kernel, kernel, random_below
 from loclab_minimax import conflicts
 from loclab_minimax.conflicts import PENALTY, RELIEF, Walk
-from loclab_minimax.links import Partners, fixed_costs
+from loclab_minimax.construct import place_at_random
+from loclab_minimax.links import Links, Partners, fixed_costs
 from loclab_minimax.problem import NetworkMinimax
 from loclab_minimax.separation import why_infeasible
 
 _SLICE_WORK = 5_000_000
-_NO_TABU = TabuList(np.zeros(0, dtype=np.int64), 0, -math.inf)
 
 
-class Relocate(Neighborhood[NetworkMinimax]):
+class Relocate(CompiledNeighborhood[NetworkMinimax]):
     """Move one facility to another vertex. An attribute is a facility on a vertex.
 
     A maximum is flat almost everywhere, so `value` is the penalty of the conflicts instead. It is
@@ -27,8 +27,12 @@ class Relocate(Neighborhood[NetworkMinimax]):
     fits = NetworkMinimax
     exact = False
 
+    links: Links
+    walk: Walk
+    vertices: int
+
     def prepare(self) -> None:
-        links = self.problem.links
+        links = self.links = self.problem.links
         costs, partners = fixed_costs(links), Partners.of(links)
         self.size, self.vertices = costs.shape
         self.attributes = costs.size
@@ -45,7 +49,7 @@ class Relocate(Neighborhood[NetworkMinimax]):
             distances=links.distances,
             diameter=float(links.distances.max()),
             partners=partners,
-            random=random_state(self.run.rng),
+            random=self.random,
         )
         if (floor := costs.min(axis=1).max()) < math.inf:
             self.run.report_bound(floor)
@@ -53,52 +57,79 @@ class Relocate(Neighborhood[NetworkMinimax]):
             self.run.prove_infeasible(why_infeasible(self.problem))
 
     def reset(self, solution: Ints) -> None:
-        self.walk.placement[:] = solution
+        self.restore(np.array(solution, dtype=np.int64))
+
+    def solution(self) -> Ints:
+        return self.save()
+
+    def announce(self) -> None:
+        self.run.report(self.walk.best, self.walk.target.item())
+
+    @inner_kernel
+    def report(self) -> None:
+        if self.problem.better(self.walk.target[0], self.run.best_value):
+            self.announce()
+
+    @kernel
+    def save(self) -> Ints:
+        return self.walk.placement.copy()
+
+    @inner_kernel
+    def restore(self, checkpoint: Ints) -> None:
+        for facility, vertex in enumerate(checkpoint):
+            self.walk.placement[facility] = vertex
         conflicts.recount(self.walk)
         conflicts.settle(self.walk)
         self._update()
 
-    def solution(self) -> Ints:
-        return self.walk.placement.copy()
+    @inner_kernel
+    def restart(self) -> None:
+        place_at_random(self.links, self.walk.placement, self.random)
+        self.restore(self.walk.placement)
 
-    def report(self) -> None:
-        self.run.report(self.walk.best, self.walk.target.item())
-
-    def scan(self, beat: float, tabu: TabuList | None = None, share: float = 1.0) -> Move | None:
-        until, now, aspiration = tabu or _NO_TABU
+    @inner_kernel
+    def best_move(self, beat: float, tabu: TabuList, share: float) -> Move | None:
+        until, now, aspiration = tabu
         facility, vertex, change = conflicts.best_move(
-            self.walk, beat - self.value, until, now, aspiration - self.value, float(share)
+            self.walk, beat - self.value, until, now, aspiration - self.value, share
         )
         return None if vertex < 0 else self._move(facility, vertex, change)
 
-    def sample(self) -> Move | None:
-        facility = int(self.run.rng.integers(self.size))
+    @inner_kernel
+    def sample(self) -> Move:
+        facility = random_below(self.random, self.size)
         vertex = conflicts.random_vertex(self.walk, facility)
         penalty = conflicts.penalty_at(self.walk, facility, vertex, math.inf)
-        return self._move(facility, vertex, penalty - self.walk.penalties.item(facility))
+        return self._move(facility, vertex, float(penalty - self.walk.penalties[facility]))
 
+    @inner_kernel
     def apply(self, move: Move) -> None:
         conflicts.relocate(self.walk, *move.change)
         self._update()
 
+    @inner_kernel
     def shake(self, strength: int) -> None:
         conflicts.shake(self.walk, strength)
         self._update()
 
+    @inner_kernel
     def descend(self) -> None:
         while not (conflicts.descend(self.walk, _SLICE_WORK) or self.run.expired):
             self.report()
         self._update()
 
+    @inner_kernel
     def anneal(self, temperature: float, moves: int) -> None:
         while moves and not self.run.expired:
             moves = conflicts.anneal(self.walk, temperature, moves, _SLICE_WORK)
             self.report()
         self._update()
 
+    @inner_kernel
     def _move(self, facility: int, vertex: int, change: float) -> Move:
-        first, old = facility * self.vertices, self.walk.placement.item(facility)
+        first, old = facility * self.vertices, self.walk.placement[facility]
         return Move(self.value + change, (facility, vertex), (first + old,), (first + vertex,))
 
+    @inner_kernel
     def _update(self) -> None:
-        self.value = float(self.walk.counts.item(PENALTY) - self.walk.counts.item(RELIEF))
+        self.value = self.walk.counts[PENALTY] - self.walk.counts[RELIEF]

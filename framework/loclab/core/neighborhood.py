@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from loclab.core.arrays import Ints
@@ -36,9 +36,11 @@ class TabuList(NamedTuple):
 class Neighborhood(Capability[P]):
     """A current solution and the moves from it. Methods call `reset` before anything else.
 
-    `descend` and `anneal` are loops over the other operations; override them with compiled loops
-    where a move is cheap. Keep every call to tens of milliseconds, or check `run.expired` within
-    it, so that time limits and Ctrl-C work. Take all randomness from `run.rng`.
+    `descend` and `anneal` are loops over the other operations, and may be overridden with compiled
+    ones. Where a whole scan takes microseconds, subclass `loclab.jit.CompiledNeighborhood`.
+
+    Keep every call to tens of milliseconds, or check `run.expired` within it, so that time limits
+    and Ctrl-C work. Take all randomness from `run.rng`.
     """
 
     kind = "neighborhood"
@@ -87,6 +89,10 @@ class Neighborhood(Capability[P]):
     def restore(self, checkpoint: Any) -> None:
         self.reset(checkpoint)
 
+    def restart(self) -> None:
+        """Stand at a random solution."""
+        self.reset(self.problem.start(self.run.rng))
+
     def shake(self, strength: int) -> None:
         """Jump to a random solution about `strength` moves away, from 1 to `size`."""
         for _ in range(strength):
@@ -109,6 +115,14 @@ class Neighborhood(Capability[P]):
             if self.problem.sense * (move.value - self.value) <= -temperature * math.log1p(-draw):
                 self.apply(move)
                 self.report()
+
+    def drive(self, search: Callable[..., None], *settings: Any) -> None:
+        """Call `search(self, *settings)`, as a kernel if this is a `CompiledNeighborhood`.
+
+        So `search` keeps to what numba compiles. Of `self.run` it may use `advance`, `iteration`,
+        `expired` and `best_value`, and of `self.problem` the sign `sense` and `better`.
+        """
+        search(self, *settings)
 
 
 class PlainNeighborhood(Neighborhood[P]):

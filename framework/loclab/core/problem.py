@@ -16,11 +16,11 @@ from loclab.core.params import Params
 
 S = TypeVar("S")
 
-_RELATIVE_TOLERANCE = 1e-9
+RELATIVE_TOLERANCE = 1e-9
 
 
 def same(value: float, other: float, tolerance: float) -> bool:
-    return math.isclose(value, other, rel_tol=_RELATIVE_TOLERANCE, abs_tol=tolerance)
+    return math.isclose(value, other, rel_tol=RELATIVE_TOLERANCE, abs_tol=tolerance)
 
 
 class Sense(enum.IntEnum):

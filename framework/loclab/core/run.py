@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -53,8 +54,8 @@ class Run:
     ) -> None:
         self.problem = problem
         self.stop = stop
-        self.rng = np.random.default_rng(seed)
         self.findings = Findings(value=problem.sense.worst, bound=-problem.sense.worst)
+        self._seed = seed
         self._offers = offers
         self._start = start
         self._now = thread_clock().now
@@ -64,6 +65,11 @@ class Run:
         self._first_iteration = 0
 
     # What the solver is given
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The only source of randomness. Making it would be a tenth of the shortest exact runs."""
+        return np.random.default_rng(self._seed)
 
     def start(self) -> Any:
         """Where to begin: the best solution so far, else the user's start, else a random one."""
@@ -92,6 +98,7 @@ class Run:
         All that it finds and spends counts here too.
         """
         phase = copy.copy(self)
+        phase.rng = self.rng
         phase._deadline = min(self._deadline, self._now() + share * self.seconds_left)
         phase.stop = Stop(self.stop.seconds, iterations, stall or self.stop.stall, self.stop.target)
         phase._first_iteration = self.iteration
@@ -103,20 +110,26 @@ class Run:
     def iterations(self) -> Iterator[int]:
         """Count the solver's main loop from 1, until the run should stop."""
         for count in itertools.count(1):
-            if self.stopped_by:
+            if not self.advance():
                 return
-            self.findings.iteration += 1
             yield count
+
+    def advance(self) -> bool:
+        """Count one iteration, or return False if the run should stop."""
+        if self.stopped_by:
+            return False
+        self.findings.iteration += 1
+        return True
 
     @property
     def stopped_by(self) -> str:
         """The reason to stop now, or an empty string."""
-        found, stall = self.findings, self.stop.stall
+        found = self.findings
         if found.ended_by:
             return found.ended_by
         if found.iteration >= self._last_iteration:
             return "iterations"
-        if stall and found.iteration - max(found.improved_at, self._first_iteration) >= stall:
+        if found.iteration >= self._stalls_at():
             return "stall"
         return "seconds" if self._now() >= self._deadline else ""
 
@@ -128,6 +141,14 @@ class Run:
     @property
     def iteration(self) -> int:
         return self.findings.iteration
+
+    @property
+    def iterations_left(self) -> float:
+        """Unless a better solution puts off a stall. Infinite without a limit."""
+        return max(0, min(self._last_iteration, self._stalls_at()) - self.iteration)
+
+    def _stalls_at(self) -> float:
+        return max(self.findings.improved_at, self._first_iteration) + (self.stop.stall or math.inf)
 
     @property
     def seconds(self) -> float:

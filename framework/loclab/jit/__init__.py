@@ -1,4 +1,4 @@
-"""Compiled kernels: caching decorators, bit tricks and random numbers.
+"""Compiled kernels: caching decorators, bit tricks, random numbers and neighbourhoods.
 
 Importing this package also stops the run clock whenever numba compiles or loads a kernel.
 """
@@ -6,9 +6,11 @@ Importing this package also stops the run clock whenever numba compiles or loads
 from loclab.jit import timing
 from loclab.jit.bits import lowest_bit, popcount
 from loclab.jit.decorators import inner_kernel, kernel
+from loclab.jit.neighborhood import CompiledNeighborhood
 from loclab.jit.streams import random_below, random_state, random_unit
 
 __all__ = [
+    "CompiledNeighborhood",
     "inner_kernel",
     "kernel",
     "lowest_bit",

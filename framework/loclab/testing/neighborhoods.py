@@ -38,6 +38,9 @@ class _Walk:
         self.was_feasible = False
         moves.reset(self.problem.start(self.run.rng))
         self.verify("reset")
+        self.was_feasible = False
+        moves.restart()
+        self.verify("restart")
         for share in (1.0, 0.5):
             self.make(moves.sample(), "sample")
             self.make(moves.scan(worst, share=share), "scan")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from loclab import Bools, Words
-from loclab.jit import kernel, random_below
+from loclab import Bools, Floats, Words
+from loclab.jit import inner_kernel, random_below
 from loclab_classic.assignment import Assignment, exits, radius, swap
 from loclab_classic.center.problem import PCenter
 from loclab_classic.swaps import Swap
@@ -14,18 +14,27 @@ class CenterSwap(Swap):
 
     fits = PCenter
 
-    def best_swap(self, movable: Bools) -> tuple[int, int]:
-        return _best_swap(self.served, movable, self.random)[:2]
+    @inner_kernel
+    def best_swap(self) -> tuple[int, int]:
+        return _best_swap(self.served, self.movable, self.losses, self.random)[:2]
 
+    @inner_kernel
     def descend(self) -> None:
-        while not self.run.expired and _relieve(self.served, self.random):
-            continue
+        """Swap while that shrinks the radius, or leaves fewer clients at it."""
+        self.movable.fill(True)
+        while not self.run.expired:
+            slot, site, loss = _best_swap(self.served, self.movable, self.losses, self.random)
+            if loss >= radius(self.served):
+                break
+            swap(self.served, slot, site)
         self.measure()
         self.report()
 
 
-@kernel
-def _best_swap(served: Assignment, movable: Bools, random: Words) -> tuple[int, int, float]:
+@inner_kernel
+def _best_swap(
+    served: Assignment, movable: Bools, losses: Floats, random: Words
+) -> tuple[int, int, float]:
     """The slot and site (or -1) of the least radius, and the worst cost of that slot's clients."""
     largest, farthest, ties = radius(served), 0, 0
     for client in range(len(served.first)):
@@ -33,7 +42,6 @@ def _best_swap(served: Assignment, movable: Bools, random: Words) -> tuple[int, 
             ties += 1
             if random_below(random, ties) == 0:
                 farthest = client
-    losses = np.empty(len(served.sites) + 1)
     best_slot, best_site, least, least_loss = 0, -1, np.inf, np.inf
     for site in range(len(movable)):
         if movable[site] and served.costs[farthest, site] < largest:
@@ -44,13 +52,3 @@ def _best_swap(served: Assignment, movable: Bools, random: Words) -> tuple[int, 
                 if better and movable[served.sites[slot]]:
                     best_slot, best_site, least, least_loss = slot, site, value, loss
     return best_slot, best_site, least_loss
-
-
-@kernel
-def _relieve(served: Assignment, random: Words) -> bool:
-    """Make a swap that shrinks the radius or leaves fewer clients at it, if there is one."""
-    slot, site, loss = _best_swap(served, np.ones(len(served.is_open), dtype=np.bool_), random)
-    if loss >= radius(served):
-        return False
-    swap(served, slot, site)
-    return True

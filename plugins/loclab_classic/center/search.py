@@ -36,10 +36,9 @@ class RadiusSearch(Solver):
         covers, work = CoverSearch(moves), self.work
         lower = tried = float(moves.charges.least.max())
         best, upper = moves.save(), moves.value
-        iterations = run.iterations()
         while lower < moves.charges.penalty:
             run.report_bound(lower)
-            if not next(iterations, 0):
+            if not run.advance():
                 return
             if tried >= upper:
                 tried, work = lower, int(work * self.growth) + 1

@@ -2,9 +2,8 @@
 
 from functools import cached_property
 
-import numpy as np
-
-from loclab import Bools, Ints
+from loclab import Ints
+from loclab.jit import inner_kernel
 from loclab_classic.median import interchange
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.ranking import Ranking, rank, unranked
@@ -19,11 +18,12 @@ class MedianSwap(Swap):
 
     fits = PMedian
 
+    prices: interchange.Prices
+
     def prepare(self) -> None:
         super().prepare()
         ranking = unranked(self.charges.costs) if self.size < _FEW_SITES else self.ranking
-        self._prices = interchange.blank_prices(ranking, self.size)
-        self._everything = np.ones(self.attributes, dtype=np.bool_)
+        self.prices = interchange.blank_prices(ranking, self.size)
 
     @cached_property
     def ranking(self) -> Ranking:
@@ -31,13 +31,16 @@ class MedianSwap(Swap):
         reach = 2 if self.size < _FEW_SITES else 6
         return rank(self.charges.costs, 32 + reach * self.attributes // self.size)
 
-    def best_swap(self, movable: Bools) -> tuple[int, int]:
-        return interchange.best_swap(self._prices, self.served, movable)
+    @inner_kernel
+    def best_swap(self) -> tuple[int, int]:
+        return interchange.best_swap(self.prices, self.served, self.movable)
 
+    @inner_kernel
     def descend(self) -> None:
+        self.movable.fill(True)
         improved = True
         while improved and not self.run.expired:
-            improved = interchange.improve(self._prices, self.served, self._everything)
+            improved = interchange.improve(self.prices, self.served, self.movable)
             self.measure()
             self.report()
 
@@ -54,6 +57,6 @@ class MedianSwap(Swap):
         differing = self.served.is_open.copy()
         differing[guide] ^= True
         best = self.save()
-        interchange.relink(self._prices, self.served, differing, best)
+        interchange.relink(self.prices, self.served, differing, best)
         self.restore(best)
         self.descend()

@@ -1,0 +1,154 @@
+"""Python objects that kernels can take as `self`. Unlike numba's jitclass, they are cached."""
+
+import ctypes
+import functools
+import inspect
+import typing
+from collections.abc import Mapping
+from types import MethodType
+from typing import Any, ClassVar
+
+from numba import types
+from numba.experimental import structref
+from numba.extending import is_jitted
+
+from loclab.jit.decorators import kernel, kernel_for
+from loclab.jit.object_type import Layout, object_type
+
+_CELLS = {bool: ctypes.c_bool, int: ctypes.c_int64, float: ctypes.c_double}
+
+
+class Compiled:
+    """An object whose methods and properties may be kernels. They see its annotated attributes.
+
+    Both sides may set a `bool`, an `int` or a `float`. Any other attribute, such as an array or a
+    named tuple of them, is fixed by the first call of a kernel. A kernel may also call a Python
+    method that takes nothing and returns nothing.
+    """
+
+    _in_kernels: ClassVar[Mapping[str, str]] = {}
+    """Names that stand for another attribute when a kernel uses them."""
+    _layout: ClassVar[Layout]
+    _cells: Any
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls._layout = layout = _layout_of(cls)
+        for name in layout.numbers:
+            setattr(cls, name, _Number(name, getattr(cls, name, 0)))
+        for name in (*layout.parts, *layout.fixed):
+            setattr(cls, name, _Fixed(name))
+        for name, member in list(vars(cls).items()):
+            if is_jitted(member):
+                setattr(cls, name, _Method(member))
+
+    def __new__(cls, *_: Any, **__: Any) -> typing.Self:
+        self = super().__new__(cls)
+        defaults = {name: getattr(cls, name) for name in cls._layout.numbers}
+        self._cells = cls._layout.cells(_owner=id(self), **defaults)
+        return self
+
+    def __reduce__(self) -> typing.NoReturn:
+        raise TypeError(f"a {type(self).__name__} cannot be copied: kernels know it by its address")
+
+    def _call_back(self, method: str) -> None:
+        """Every call from a kernel to Python comes through here."""
+        getattr(self, method)()
+
+    @classmethod
+    def _kernel(cls, name: str) -> Any:
+        """The kernel behind a method or a property, or None if it is Python."""
+        member = inspect.getattr_static(cls, name)
+        function = member.fget if isinstance(member, property) else getattr(member, "kernel", None)
+        return kernel_for(cls, function) if is_jitted(function) else None
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        """numba asks for this at each call. The first time, the cells get their addresses."""
+        layout, cells, fixed_type = self._layout, self._cells, None
+        parts = [getattr(self, name) for name in layout.parts]
+        for name, part in zip(layout.parts, parts, strict=True):
+            setattr(cells, name, ctypes.addressof(part._cells))
+        if layout.fixed:
+            values = tuple(getattr(self, name) for name in layout.fixed)
+            self._pinned = kernel_for(type(self), _pin)(values)
+            cells._fixed = self._pinned._meminfo.data
+            fixed_type = self._pinned._numba_type_.field_dict["values"]
+        self._address = ctypes.addressof(cells)
+        return object_type(type(self), fixed_type, tuple(part._numba_type_ for part in parts))
+
+
+def _layout_of(cls: type) -> Layout:
+    numbers: dict[str, type] = {}
+    parts: list[str] = []
+    fixed: list[str] = []
+    for name, hint in typing.get_type_hints(cls).items():
+        if typing.get_origin(hint) is ClassVar or name == "_cells":
+            continue
+        if hint in _CELLS:
+            numbers[name] = hint
+        else:
+            (parts if Compiled in getattr(hint, "__mro__", ()) else fixed).append(name)
+    fields: list[tuple[str, Any]] = [
+        (name, ctypes.c_void_p) for name in ("_owner", "_fixed", *parts)
+    ]
+    fields += [(name, _CELLS[hint]) for name, hint in numbers.items()]
+    return Layout(type("Cells", (ctypes.Structure,), {"_fields_": fields}), numbers, parts, fixed)
+
+
+class _Number:
+    def __init__(self, name: str, default: float) -> None:
+        self.name, self.default = name, default
+
+    def __get__(self, instance: Compiled | None, _: type) -> Any:
+        return self.default if instance is None else getattr(instance._cells, self.name)
+
+    def __set__(self, instance: Compiled, value: float) -> None:
+        setattr(instance._cells, self.name, value)
+
+
+class _Fixed:
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: Compiled | None, owner: type) -> Any:
+        if instance is not None and self.name not in vars(instance):
+            raise RuntimeError(
+                f"{owner.__name__}.{self.name} must be set before a kernel is called"
+            )
+        return self if instance is None else vars(instance)[self.name]
+
+    def __set__(self, instance: Compiled, value: Any) -> None:
+        if "_numba_type_" in vars(instance):
+            owner = type(instance).__name__
+            raise AttributeError(f"kernels hold {owner}.{self.name} already; change it in place")
+        vars(instance)[self.name] = value
+
+
+class _Method:
+    """Each subclass gets its own copy of an inherited kernel, since it may override a callee."""
+
+    def __init__(self, kernel: Any) -> None:
+        self.kernel = kernel
+
+    def __get__(self, instance: Compiled | None, owner: type) -> Any:
+        if instance is None:
+            return self.kernel
+        return MethodType(kernel_for(owner, self.kernel), instance)
+
+
+@structref.register
+class _PinnedType(types.StructRef):  # type: ignore[misc]
+    pass
+
+
+class _Pinned(structref.StructRefProxy):  # type: ignore[misc]
+    """A tuple in numba's own form, at an address that stays the same."""
+
+
+structref.define_proxy(_Pinned, _PinnedType, ["values"])
+
+
+@kernel
+def _pin(values: tuple[Any, ...]) -> _Pinned:
+    return _Pinned(values)
