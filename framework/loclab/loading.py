@@ -35,7 +35,7 @@ def load(
     `load("towns.csv", "centroid", p=5, r=5)`. A native file names its own problem and settings,
     which the arguments override. `data` holds the `data.*` settings of the command line.
     """
-    reading = build(DataSettings, data or {}, "data")
+    reading = DataSettings.of(data or {})
     if isinstance(instance, Mapping):
         dataset = _completed(native_dataset(instance, "instance"), reading)
     else:

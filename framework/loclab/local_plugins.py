@@ -26,6 +26,10 @@ class PluginFile:
     path: Path
     text: str
 
+    @property
+    def name(self) -> str:
+        return self.path.parent.name if self.path.stem == "__init__" else self.path.stem
+
 
 _registered: dict[str, PluginFile | type] = {}
 
@@ -65,7 +69,7 @@ def _add_class(component: type) -> None:
 
 
 def _add_file(file: PluginFile) -> None:
-    if _registered.get(str(file.path)) == file or registry().switches_off(file.path.stem):
+    if _registered.get(str(file.path)) == file or registry().switches_off(file.name):
         return
     module = _executed(file)
     try:
@@ -74,14 +78,14 @@ def _add_file(file: PluginFile) -> None:
         if not components and not folders:
             raise InputError("it defines no solver, problem or other component with a `name`")
         digest = hashlib.sha256(file.text.encode()).hexdigest()[:12]
-        registry().add(Plugin(file.path.stem, str(file.path), digest, components, folders))
+        registry().add(Plugin(file.name, str(file.path), digest, components, folders))
     except Exception as error:
         raise InputError(f"{file.path}: {error}") from None
     _registered[str(file.path)] = file
 
 
 def _executed(file: PluginFile) -> ModuleType:
-    module = ModuleType("loclab_local_" + re.sub(r"\W", "_", file.path.stem))
+    module = ModuleType("loclab_local_" + re.sub(r"\W", "_", file.name))
     module.__file__ = filename = str(file.path)
     sys.modules[module.__name__] = module
     linecache.cache[filename] = (len(file.text), None, file.text.splitlines(True), filename)

@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import difflib
 import gc
 import importlib
 import logging
@@ -72,9 +73,24 @@ def _dispatch(argv: list[str]) -> int:
     )
     command.configure(parser)
     arguments, extra = parser.parse_known_intermixed_args(rest)
-    if extra:
-        raise unknown("argument", extra[0], re.findall(r"--[\w-]+", parser.format_help()))
+    options = re.findall(r"--[\w-]+", parser.format_help())
+    _refuse_mix_ups(options, extra, getattr(arguments, "overrides", None))
     return command.main(arguments)
+
+
+def _refuse_mix_ups(
+    options: Sequence[str], extra: Sequence[str], settings: Sequence[str] | None
+) -> None:
+    """Catch an unknown option, a setting written as an option, and the reverse."""
+    if extra:
+        key = extra[0].lstrip("-").partition("=")[0]
+        misspelt = difflib.get_close_matches(key, [each[2:] for each in options], cutoff=0.7)
+        if misspelt or settings is None:
+            raise unknown("argument", extra[0], options)
+        raise InputError(f"unknown argument '{extra[0]}'; a setting is written as {key}=VALUE")
+    for key in (text.partition("=")[0] for text in settings or ()):
+        if f"--{key}" in options:
+            raise InputError(f"unknown setting '{key}'; did you mean the option --{key}?")
 
 
 def _collect_garbage_lazily() -> None:

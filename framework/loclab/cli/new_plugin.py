@@ -18,5 +18,5 @@ def main(arguments: argparse.Namespace) -> int:
     path = str(folder) if folder.is_absolute() else f"./{folder}"
     print(f"Wrote a {arguments.kind} in {folder / 'src'}. Try it:\n")
     print(f"  pip install --editable {shlex.quote(path)}")
-    print(f"  loclab generate p-median --out towns.json\n  {try_it}")
+    print(f"  loclab generate p-median --out sample.json\n  {try_it}")
     return 0

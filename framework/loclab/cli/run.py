@@ -36,7 +36,7 @@ from loclab.experiment.running import run_plan
 from loclab.experiment.session import output_folder
 from loclab.experiment.tracking import check_tracking, ui_command
 
-_MOST_CASES = 20
+_MOST_ROWS = 20
 _MOST_FAILURES = 5
 
 
@@ -63,18 +63,20 @@ def plan_text(plan: Plan) -> str:
         [case.name, case.problem, _settings({**case.settings, "best_known": case.best_known})]
         for case in plan.cases
     ]
-    if (more := len(cases) - _MOST_CASES) > 0:
-        cases[_MOST_CASES:] = [[f"and {more:,} more", "", ""]]
     cells = {pairing.cell.solver: pairing.cell for pairing in reversed(plan.pairings)}
     solvers = []
     for label in dict.fromkeys(pairing.cell.solver for pairing in plan.pairings):
         cell = cells[label]
         solvers.append([label, cell.method, _settings(cell.settings)])
         solvers.append(["", "stop", _settings(cell.stop)])
-    return (
-        f"Cases\n{aligned(cases, '  ')}\n\nSolvers, with the stop rule of the first case\n"
-        f"{aligned(solvers, '  ')}\n\nSeeds\n  {shown(list(plan.seeds))}"
-    )
+    notes = list(dict.fromkeys(note for case in plan.cases for note in case.notes))
+    blocks = {
+        "Cases": _shortened(cases),
+        "Notes": _shortened([[note] for note in notes]),
+        "Solvers, with the stop rule of the first case": solvers,
+        "Seeds": [[shown(list(plan.seeds))]],
+    }
+    return "\n\n".join(f"{title}\n{aligned(rows, '  ')}" for title, rows in blocks.items() if rows)
 
 
 def finish(folder: Folder, settings: Experiment, *more: Sequence[str]) -> int:
@@ -96,6 +98,12 @@ def finish(folder: Folder, settings: Experiment, *more: Sequence[str]) -> int:
         places.append(["MLflow", ui_command(tracking)])
     print(aligned(places))
     return int(bool(failures))
+
+
+def _shortened(rows: list[list[str]]) -> list[list[str]]:
+    if (more := len(rows) - _MOST_ROWS) <= 0:
+        return rows
+    return [*rows[:_MOST_ROWS], [f"and {more:,} more", *[""] * (len(rows[0]) - 1)]]
 
 
 def _settings(values: Mapping[str, Any]) -> str:

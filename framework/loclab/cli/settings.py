@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from loclab.config.compose import GROUPS, compose
 from loclab.config.misplaced import misplaced
 from loclab.config.overrides import parse
+from loclab.config.presets import YAML_SUFFIXES
 from loclab.core.errors import InputError
 from loclab.core.fields import Field
-from loclab.core.params import Parameter, build, section
+from loclab.core.params import Parameter, section
 from loclab.core.problem import Problem
 from loclab.data.reader import DataSettings
 from loclab.data.source import Source
@@ -54,8 +55,14 @@ class Loaded(NamedTuple):
 
 def load_problem(path: Path, config: Mapping[str, Any]) -> Loaded:
     data, given = config["data"], dict(config["problem"])
-    reading = build(DataSettings, data, "data")
-    problem, settings = build_problem(read(path, reading), given.pop("name", None), given)
+    reading = DataSettings.of(data)
+    try:
+        dataset = read(path, reading)
+    except InputError as error:
+        if path.suffix.lower() in YAML_SUFFIXES:
+            raise InputError(f"{error}\nIf it is an experiment, give it to `loclab run`.") from None
+        raise
+    problem, settings = build_problem(dataset, given.pop("name", None), given)
     return Loaded(problem, {"problem": settings, "data": data}, [path, *reading.files().values()])
 
 

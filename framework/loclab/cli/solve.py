@@ -27,7 +27,7 @@ from loclab.cli.progress import watched
 from loclab.cli.summary import summary
 from loclab.config.solvers import make_solver
 from loclab.core.params import build
-from loclab.core.result import Result
+from loclab.core.result import Result, warnings_in
 from loclab.core.stop import Stop
 from loclab.experiment.tracking import check_tracking, log_solve
 from loclab.solving import execute
@@ -72,8 +72,7 @@ def main(arguments: argparse.Namespace) -> int:
 def _warn(result: Result) -> None:
     """A script may never look at the notes, so the grave ones also go to standard error."""
     log = logging.getLogger("loclab")
-    for note in result.notes:
-        if note.startswith("Warning:"):
-            log.warning("%s", note)
+    for note in warnings_in(result.notes):
+        log.warning("%s", note)
     if result.failed:
         log.error("loclab: %s: %s", result.status, result.message)

@@ -93,7 +93,8 @@ def _root(given: Given) -> tuple[dict[str, Any], Path]:
     if not path.is_file() and path.suffix.lower() not in YAML_SUFFIXES:
         presets = preset_files("experiment")
         if str(given) not in presets:
-            raise unknown("experiment", given, presets)
+            here = sorted(file.name for file in Path().glob("*.y*ml"))
+            raise unknown("experiment", given, [*here, *presets])
         path = presets[str(given)]
     root = {"name": path.stem, **read_yaml(path)}
     if isinstance(root.get("output"), str) and not root["output"].startswith("${"):
@@ -130,6 +131,11 @@ def _labelled(solvers: Any) -> dict[str, Any]:
         name = (
             solver.get("name") if isinstance(solver, Mapping) else getattr(solver, "name", solver)
         )
+        if name is None:
+            raise InputError(
+                "a solver in a list needs a name, as in `- {name: tabu, tenure: 5}`; "
+                "to give labels, leave the dashes out, as in `fast: {name: tabu}`"
+            )
         if str(name) in labelled:
             raise InputError(f"solvers lists '{name}' twice: give labels, as in `fast: {name}`")
         labelled[str(name)] = solver

@@ -37,7 +37,10 @@ def _choices(text: str, sweep: bool) -> list[Override]:
         return [Override(key[1:], delete=True)]
     key = key.lstrip("+")
     if not equals or not all(key.split(".")):
-        raise InputError(f"expected a setting such as solver=tabu, not '{text}'; files come first")
+        raise InputError(
+            f"expected a setting such as solver=tabu, not '{text}'; "
+            "files come first, and no spaces go around the ="
+        )
     try:
         parsed = OverridesParser.create().parse_override(f"key={_WORD.sub(_protected, raw)}")
         if not parsed.is_sweep_override():

@@ -10,17 +10,21 @@ class InputError(ValueError):
     """Bad data or settings. The command line prints the message alone and exits with status 2."""
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among `known`, with the nearest one that is."""
-    names = list(dict.fromkeys(known))
-    by_folded = {candidate.casefold(): candidate for candidate in names}
+def unknown(kind: str, name: object, known: Iterable[str], group: str = "") -> InputError:
+    """The error for a name that is not among `known`, with the nearest one that is.
+
+    Names are shown as `group.name`, but compared without it, or they would all seem alike.
+    """
+    shown = {each: f"{group}.{each}" if group else each for each in known}
+    by_folded = {each.casefold(): full for each, full in shown.items()}
     nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.6)
-    message = f"unknown {kind} '{name}'"
+    message = f"unknown {kind} '{group}.{name}'" if group else f"unknown {kind} '{name}'"
     if nearest:
         return InputError(f"{message}; did you mean '{by_folded[nearest[0]]}'?")
-    if not names:
+    if not shown:
         return InputError(f"{message}; there is none to choose from")
-    return InputError(f"{message}; choose from {listing(names)}")
+    most = len(shown) if len(shown) <= 2 * _MOST_LISTED else _MOST_LISTED
+    return InputError(f"{message}; choose from {listing(shown.values(), most)}")
 
 
 def listing(items: Iterable[object], most: int = _MOST_LISTED) -> str:

@@ -107,10 +107,11 @@ def build(declared: type[T], values: Mapping[str, Any], group: str) -> T:
     known = parameters(declared)
     for name in values:
         if name not in known:
-            raise unknown("setting", f"{group}.{name}", [f"{group}.{each}" for each in known])
+            raise unknown("setting", name, known, group)
     for name, parameter in known.items():
         if name not in values and parameter.default is dataclasses.MISSING:
-            raise InputError(f"{group}.{name} has no default: give it a value")
+            meaning = f" ({parameter.help})" if parameter.help else ""
+            raise InputError(f"{group}.{name} has no default: give it a value{meaning}")
     checked = {
         name: dataclasses.replace(known[name], name=f"{group}.{name}").checked(value)
         for name, value in values.items()
@@ -180,7 +181,8 @@ def _convert_scalar(value: Any, kind: type, name: str) -> Any:
     if kind is int and number is not None and number == int(number) and abs(number) < 2**63:
         return int(number)
     wanted = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
-    raise InputError(f"{name} must be {wanted[kind]}, not {value!r}")
+    advice = "; an experiment's `sweep` tries several values" * isinstance(value, list)
+    raise InputError(f"{name} must be {wanted[kind]}, not {value!r}{advice}")
 
 
 def _finite_number(value: Any) -> Any:

@@ -74,3 +74,8 @@ class Result:
         values["notes"] = tuple(values.get("notes", ()))
         values["trace"] = tuple(TracePoint(*point) for point in values.get("trace", ()))
         return cls(**values)
+
+
+def warnings_in(notes: Sequence[str]) -> list[str]:
+    """The notes that are grave enough to go to standard error as well."""
+    return [note for note in notes if note.startswith("Warning:")]

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
 from loclab.core.arrays import Floats
-from loclab.core.errors import unknown
-from loclab.core.params import Params, param
+from loclab.core.errors import InputError, unknown
+from loclab.core.params import Params, build, param
 from loclab.data.dataset import Dataset
 from loclab.data.source import Source
 from loclab.files import locate
@@ -21,6 +21,7 @@ POINT_ROLES = ("id", "x", "y", "longitude", "latitude", "weight", "demand", "rep
 SITE_ROLES = ("site_id", "site_x", "site_y", "site_longitude", "site_latitude")
 LINK_ROLES = ("client", "site", "cost", "from", "to", "length", "oneway")
 ZONE_ROLES = ("x0", "y0", "x1", "y1")
+_ROLES = (*POINT_ROLES, *SITE_ROLES, *LINK_ROLES, *ZONE_ROLES)
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,17 @@ class DataSettings(Params):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        roles = (*POINT_ROLES, *SITE_ROLES, *LINK_ROLES, *ZONE_ROLES)
         for role in self.columns:
-            if role not in roles:
-                known = (f"data.columns.{each}" for each in roles)
-                raise unknown("setting", f"data.columns.{role}", known)
+            if role not in _ROLES:
+                raise unknown("setting", role, _ROLES, "data.columns")
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """From the `data.*` settings as a user gives them."""
+        for key in values:
+            if key in _ROLES:
+                raise InputError(f"data.{key} is no setting; did you mean 'data.columns.{key}'?")
+        return build(cls, values, "data")
 
     def files(self) -> dict[str, Path]:
         """The companion files that are given, by the name of their setting."""

@@ -37,7 +37,7 @@ class BestKnown:
         elif given is not None:
             table = given if isinstance(given, Mapping) else {"path": given}
             spelling = {key: data[key] for key in ("encoding", "decimal") if key in data}
-            reading = build(DataSettings, spelling, "data")
+            reading = DataSettings.of(spelling)
             self._read(build(_Table, table, "best_known"), base, reading)
 
     def value(self, instance: str, settings: Mapping[str, Any]) -> float | None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from loclab.config.experiment import Experiment
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import Parameter, build, section
+from loclab.core.params import Parameter, section
 from loclab.data.dataset import Dataset
 from loclab.data.native import native_dataset
 from loclab.data.reader import DataSettings
@@ -89,11 +89,11 @@ def _files(
 ) -> Iterator[Instance]:
     known = ("path", "generator", "data", *_SHARED_KEYS)
     for key in entry.keys() - set(known):
-        raise unknown("setting", f"{place}.{key}", [f"{place}.{each}" for each in known])
+        raise unknown("setting", key, known, place)
     if "path" not in entry:
         raise InputError(f"{place} needs a path or a generator")
     data = {**shared, **section(entry.get("data"), f"{place}.data")}
-    settings = build(DataSettings, data, "data").within(base)
+    settings = DataSettings.of(data).within(base)
     origin = {f"data.{key}": value for key, value in data.items()}
     for path in _matches(Parameter(place, str).checked(entry["path"]), base):
         yield instance(path.name, path.absolute(), partial(read, path, settings), origin)

@@ -13,6 +13,7 @@ from loclab.core.errors import InputError, listing
 from loclab.core.params import build
 from loclab.core.problem import Problem
 from loclab.core.referee import plain
+from loclab.core.result import warnings_in
 from loclab.core.solver import Solver
 from loclab.core.stop import Stop
 from loclab.experiment.best_known import BestKnown
@@ -25,6 +26,8 @@ from loclab.loading import build_problem
 from loclab.registry import registry
 
 _log = logging.getLogger("loclab")
+
+_MOST_WARNINGS = 10
 
 
 class Pairing(NamedTuple):
@@ -91,9 +94,7 @@ def make_plan(composed: Composed) -> Plan:
     sources = ((repr((v.instances, v.problem, v.data)), v) for v in composed.variants)
     for variants in _grouped(sources).values():
         drafts += _drafts(composed, variants, len(seeds), snapshots)
-    unmatched = dict.fromkeys(d.case.instance for d in drafts if d.case.best_known is None)
-    if common.best_known and unmatched:
-        _log.warning("best_known has no value for %s.", listing(unmatched, 4))
+    _warn_of(drafts, common)
 
     plan = Plan(common, [], seeds, snapshots, Fingerprints())
     instances = _instance_names([draft.instance for draft in drafts])
@@ -104,6 +105,17 @@ def make_plan(composed: Composed) -> Plan:
         case = dataclasses.replace(draft.case, name=name, instance=instance)
         pairings[name, label] = plan.pair(case, label, draft.entrant.solver, draft.stop)
     return dataclasses.replace(plan, pairings=list(pairings.values()))
+
+
+def _warn_of(drafts: Sequence[_Draft], settings: Experiment) -> None:
+    """What may make the runs a waste, said before they are made."""
+    cases = [draft.case for draft in drafts]
+    unmatched = dict.fromkeys(case.instance for case in cases if case.best_known is None)
+    if settings.best_known and unmatched:
+        _log.warning("best_known has no value for %s.", listing(unmatched, 4))
+    grave = _grouped((note, case.instance) for case in cases for note in warnings_in(case.notes))
+    for note, instances in list(grave.items())[:_MOST_WARNINGS]:
+        _log.warning("%s (%s)", note, listing(dict.fromkeys(instances), 4))
 
 
 def _drafts(
@@ -147,7 +159,7 @@ def _cases(
             best_known=best,
             tolerance=float(problem.tolerance),
             origin=instance.origin,
-            notes=list(dataset.notes),
+            notes=list(problem.notes),
             data=snapshot.digest,
         )
         yield problem, case

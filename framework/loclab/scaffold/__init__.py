@@ -14,9 +14,9 @@ KINDS = ("solver", "problem", "neighborhood")
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _TRY_IT = {
-    "solver": "loclab solve towns.json solver=$name",
-    "problem": "loclab solve towns.json problem=$name problem.p=5",
-    "neighborhood": "loclab solve towns.json solver=tabu solver.neighborhood=$name",
+    "solver": "loclab solve sample.json solver=$name",
+    "problem": "loclab solve sample.json problem=$name problem.p=5",
+    "neighborhood": "loclab solve sample.json solver=tabu solver.neighborhood=$name",
 }
 
 

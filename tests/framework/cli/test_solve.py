@@ -55,6 +55,11 @@ def test_a_proof_of_infeasibility_is_no_failure(command, packing):
         (["solvr=tabu"], "did you mean 'solver'?"),
         (["tabu"], "expected a setting such as solver=tabu"),
         (["tracking=mlfow"], "did you mean 'mlflow'?"),
+        (["stop.time=3"], "choose from stop.seconds, stop.iterations"),
+        (["data.weight=pop"], "did you mean 'data.columns.weight'?"),
+        (["problem.capacity=[3,4]"], "`sweep` tries several values"),
+        (["--solver", "tabu"], "a setting is written as solver=VALUE"),
+        (["out=a.json"], "did you mean the option --out?"),
         (["--jsno"], "did you mean '--json'?"),
         (["--out", "no/such/folder.json"], "there is no folder"),
         (["--out", "a.txt"], "must end in"),
@@ -71,6 +76,11 @@ def test_bad_settings_get_one_message(command, packing, arguments, message):
 def test_a_missing_file_is_named(command):
     outcome = command("solve", "absent.json")
     assert outcome.status == 2 and "absent.json" in outcome.err
+
+
+def test_an_experiment_given_as_an_instance_is_sent_to_run(command, tmp_path):
+    (tmp_path / "study.yaml").write_text("instances: [a.csv]\nsolvers: [tabu, vns]\n")
+    assert "give it to `loclab run`" in command("solve", tmp_path / "study.yaml").err
 
 
 def test_an_input_is_never_overwritten(command, packing, instances, tmp_path):

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -69,6 +70,20 @@ def test_a_companion_file_is_found_beside_the_experiment_or_else_here(study, sav
     file = saved(study | {"instances": ["a.json"]}, "far/s.yaml")
     plan = make_plan(compose_experiment(file, ["data.sites=beside.json,here.json"]))
     assert [each.dataset().sites.xy[0, 0] for each in plan.snapshots.values()] == [2, 4]
+
+
+def test_a_plan_shows_what_was_assumed_and_warns_before_any_run(study, saved, command):
+    Path("wide.csv").write_text("lon,lat\n0,10\n80,70\n40,20\n")
+    wide = {"instances": ["wide.csv"], "problem": "plane-weber", "solvers": ["vns"]}
+    outcome = command("run", saved(study | wide), "--dry-run")
+    assert "projected to a local plane" in outcome.out
+    assert re.search(r"Warning: the area is wide.*\(wide\.csv\)", outcome.err)
+
+
+def test_slips_in_writing_an_experiment_are_explained(study, saved, command):
+    saved(study | {"solvers": [{"walk": {"step": 3}}]})
+    assert "a solver in a list needs a name" in command("run", "study.yaml").err
+    assert "did you mean 'study.yaml'" in command("run", "study").err
 
 
 def test_presets_compose_into_an_experiment(study, saved):

@@ -71,7 +71,9 @@ def test_it_says_plainly_when_tuning_did_not_help(study):
     useless = {"step": None, "schedule": None, "rate": {"low": 0.5, "high": 1, "when": {}}}
     tuning = tune(study | {"space": useless})
     assert (tuning.helped, tuning.best_trial) == (False, 0)
-    assert tuning.verdict.startswith("Tuning did not help")
+    assert tuning.verdict.startswith("Tuning did not help: every trial found the same values")
+    worse = tune(study | {"space": {"step": [0.001], "schedule": None}}, "trials=2")
+    assert worse.verdict.startswith("Tuning did not help: no trial beat")
     assert "not known whether" in tune(study, "holdout=0").verdict
     assert "too few to judge" in tune(study, "instances.0.seeds=2").verdict
 

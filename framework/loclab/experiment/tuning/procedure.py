@@ -24,7 +24,7 @@ from loclab.experiment.progress import Progress
 from loclab.experiment.session import Session, open_session
 from loclab.experiment.tuning.outcome import Trial, Tuning
 from loclab.experiment.tuning.space import Dimension, search_space, tunable
-from loclab.experiment.tuning.verdict import DEFAULT, TUNED, UNBEATEN, UNCHECKED, compare
+from loclab.experiment.tuning.verdict import DEFAULT, TIED, TUNED, UNBEATEN, UNCHECKED, compare
 from loclab.files import write_text
 from loclab.registry import registry
 
@@ -96,7 +96,8 @@ def run_tuning(plan: TuningPlan) -> tuple[Folder, Tuning]:
         session.complete(final)
         jobs = list(final.jobs())
         if not race.best.number:
-            verdict = UNBEATEN
+            tied = len(trials) > 1 and all(trial.score == 0 for trial in trials)
+            verdict = TIED if tied and settings.aim == "quality" else UNBEATEN
         elif checked is training:
             verdict = UNCHECKED
         else:

@@ -40,7 +40,7 @@ def search_space(
     given = {name: _as_mapping(each.tune) for name, each in declared.items()}
     for name, change in _flattened(changes):
         if name not in declared:
-            raise unknown("setting", f"space.{name}", [f"space.{each}" for each in declared])
+            raise unknown("setting", name, declared, "space")
         given[name] = _changed(given[name], _as_mapping(change))
     space = {name: _dimension(name, each, declared) for name, each in given.items() if each}
     fixed = {name: each.default for name, each in declared.items() if name not in space}

@@ -21,6 +21,10 @@ class Verdict(NamedTuple):
 
 
 UNBEATEN = Verdict("Tuning did not help: no trial beat the defaults, so best.yaml holds them.")
+TIED = Verdict(
+    "Tuning did not help: every trial found the same values as the defaults. "
+    "Try harder instances, a shorter stop rule or aim=time."
+)
 UNCHECKED = Verdict("No instance was held out, so it is not known whether tuning helped.")
 
 
