@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from loclab import Floats, Ints
-from loclab.jit import kernel
-from loclab_maxisum.distances import Graph, Rows, row_of
+from loclab.jit import inner_kernel
+from loclab_maxisum.distances import Graph, Rows
 
 
 class Bounds(NamedTuple):
@@ -23,40 +23,43 @@ class Bounds(NamedTuple):
 
 
 def no_bounds(graph: Graph) -> Bounds:
-    size, repelled = len(graph.demand), graph.repulsion > 0
-    ceiling = math.inf
-    if graph.budget < math.inf and graph.demand[repelled].all():
-        rates = graph.repulsion[repelled] / graph.demand[repelled]
-        ceiling = graph.limit * float(rates.max(initial=0.0))
-    return Bounds(np.full(size, math.inf), np.zeros(size), ceiling)
+    size = len(graph.demand)
+    return Bounds(np.full(size, math.inf), np.zeros(size), _ceiling(graph))
 
 
-@kernel
-def probe(graph: Graph, rows: Rows, bounds: Bounds, vertex: int) -> None:
-    """Measure a vertex, and tighten the bounds of all."""
-    row = row_of(graph, rows, vertex, vertex)
-    value, cost = rows.values[vertex], rows.costs[vertex]
+@inner_kernel
+def _ceiling(graph: Graph) -> float:
+    if graph.budget == math.inf:
+        return math.inf
+    rate = 0.0
+    for vertex, repulsion in enumerate(graph.repulsion):
+        if repulsion > 0:
+            rate = max(rate, repulsion / graph.demand[vertex])
+    return graph.limit * rate if rate < math.inf else math.inf
+
+
+@inner_kernel
+def tighten(graph: Graph, rows: Rows, bounds: Bounds, vertex: int) -> None:
+    """Tighten the bounds of all by a vertex whose row is at hand."""
+    row, value, cost = rows.table[rows.slots[vertex]], rows.values[vertex], rows.costs[vertex]
     most_value, least_cost = bounds.most_value, bounds.least_cost
     for other in range(len(row)):
         most_value[other] = min(most_value[other], value + row[other] * graph.total_repulsion)
         least_cost[other] = max(least_cost[other], cost - row[other] * graph.total_demand)
 
 
-@kernel
-def sift(graph: Graph, bounds: Bounds, edges: Ints, beat: float) -> tuple[Ints, float]:
-    """The edges that may hold a feasible value above `beat`, the best first, and a bound on all."""
-    kept, count = np.empty(len(edges), dtype=np.int64), 0
-    best, highest = 0, -math.inf
+@inner_kernel
+def sift(graph: Graph, bounds: Bounds, edges: Ints, beat: float) -> tuple[int, float]:
+    """Keep at the front the edges that may hold a feasible value above `beat`.
+
+    Returns their number, and a bound on them all.
+    """
+    count, highest = 0, -math.inf
     for edge in edges:
         tail, head = graph.tails[edge], graph.heads[edge]
         climb = graph.lengths[edge] * graph.total_repulsion
         bound = (bounds.most_value[tail] + bounds.most_value[head] + climb) / 2
         if bound > beat and min(bounds.least_cost[tail], bounds.least_cost[head]) <= graph.limit:
-            if bound > highest:
-                best, highest = count, bound
-            kept[count] = edge
+            edges[count], highest = edge, max(highest, bound)
             count += 1
-    kept = kept[:count]
-    if count:
-        kept[0], kept[best] = kept[best], kept[0]
-    return kept, min(highest, bounds.ceiling)
+    return count, min(highest, bounds.ceiling)

@@ -1,22 +1,22 @@
-"""Rows of the distance matrix, each made from a nearby one and kept while there is room."""
+"""Rows of the distance matrix, made several at a time and kept while there is room."""
 
-import heapq
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from loclab import Floats, Ints, off_clock
-from loclab.jit import kernel
+from loclab import Bools, Floats, Ints
+from loclab.jit import inner_kernel, kernel
+from loclab_maxisum.hierarchy import Hierarchy, contract, spread
+from loclab_maxisum.hierarchy import Indices as Indices
 from loclab_maxisum.problem import NetworkMaxisum
+
+BATCH = 32
+"""The most rows made at once. They then cost about as much as five made singly."""
 
 _CACHE_BYTES = 2**27
 _SLICE_WORK = 1_000_000
-_TIE = 1e-14
-
-Indices = NDArray[np.uint32]
-"""Unsigned, which spares the innermost loop its checks for negative indices."""
+_TILE = 64
 
 
 class Graph(NamedTuple):
@@ -28,8 +28,6 @@ class Graph(NamedTuple):
     originals: Ints
     """Each vertex's position in the problem."""
     first: Indices
-    arc_heads: Indices
-    arc_lengths: Floats
     arc_edges: Ints
     tails: Ints
     heads: Ints
@@ -42,6 +40,7 @@ class Graph(NamedTuple):
     limit: float
     """The highest cost that passes as within the budget, given rounding."""
     resolution: float
+    hierarchy: Hierarchy
 
 
 class Rows(NamedTuple):
@@ -57,38 +56,100 @@ class Rows(NamedTuple):
     values: Floats
     """The value at each vertex; infinite until its row has been made."""
     costs: Floats
+    lanes: Floats
+    """Working space for a batch, as is `waiting`."""
+    waiting: Bools
 
 
 def graph_of(problem: NetworkMaxisum) -> Graph:
-    with off_clock():
-        from scipy.sparse.csgraph import reverse_cuthill_mckee
-
     network = problem.network
-    originals = reverse_cuthill_mckee(problem.adjacency, symmetric_mode=True)[::-1].astype(np.int64)
-    tails, heads = np.argsort(originals)[np.array([network.tails, network.heads])]
+    tails, heads = np.array(network.tails, dtype=np.int64), np.array(network.heads, dtype=np.int64)
     lengths = np.array(network.lengths, dtype=np.float64)
-    origins = np.concatenate([tails, heads])
-    arcs = np.argsort(origins, kind="stable")
-    edges = arcs % len(lengths)
     budget = math.inf if problem.budget is None else problem.budget
-    total_demand = float(problem.demand.sum())
+    return _graph(
+        tails, heads, lengths, problem.repulsion, problem.demand, float(budget), problem.resolution
+    )
+
+
+@kernel
+def _graph(
+    tails: Ints,
+    heads: Ints,
+    lengths: Floats,
+    repulsion: Floats,
+    demand: Floats,
+    budget: float,
+    resolution: float,
+) -> Graph:
+    """It renumbers `tails` and `heads` in place."""
+    size = len(demand)
+    first, arc_heads, arc_edges = _arcs(tails, heads, size)
+    originals, numbers = np.empty(size, np.int64), np.empty(size, np.int64)
+    originals[-1] = 0
+    for _ in range(2):  # a wave from the rim has a narrow front, and the first wave ends there
+        _wave(first, arc_heads, originals[-1], originals, numbers)
+    for edge in range(len(lengths)):
+        tails[edge], heads[edge] = numbers[tails[edge]], numbers[heads[edge]]
+    first, arc_heads, arc_edges = _arcs(tails, heads, size)
+    repulsion, total_repulsion = _picked(repulsion, originals)
+    demand, total_demand = _picked(demand, originals)
     return Graph(
         originals=originals,
-        first=np.searchsorted(origins[arcs], np.arange(len(originals) + 1)).astype(np.uint32),
-        arc_heads=np.concatenate([heads, tails])[arcs].astype(np.uint32),
-        arc_lengths=lengths[edges],
-        arc_edges=edges,
+        first=first,
+        arc_edges=arc_edges,
         tails=tails,
         heads=heads,
         lengths=lengths,
-        repulsion=problem.repulsion[originals],
-        demand=problem.demand[originals],
-        total_repulsion=float(problem.repulsion.sum()),
+        repulsion=repulsion,
+        demand=demand,
+        total_repulsion=total_repulsion,
         total_demand=total_demand,
         budget=budget,
-        limit=budget + problem.resolution * total_demand,
-        resolution=problem.resolution,
+        limit=budget + resolution * total_demand,
+        resolution=resolution,
+        hierarchy=contract(first, arc_heads, _picked(lengths, arc_edges)[0]),
     )
+
+
+@kernel
+def _arcs(tails: Ints, heads: Ints, size: int) -> tuple[Indices, Indices, Ints]:
+    """Where each vertex's arcs begin, and the head and the edge of each arc."""
+    first, count = np.zeros(size + 1, np.uint32), 2 * len(tails)
+    arc_heads, arc_edges = np.empty(count, np.uint32), np.empty(count, np.int64)
+    for edge in range(len(tails)):
+        first[tails[edge]] += 1
+        first[heads[edge]] += 1
+    for vertex in range(size):
+        first[vertex + 1] += first[vertex]
+    for origins, ends in ((heads, tails), (tails, heads)):
+        for edge in range(len(tails) - 1, -1, -1):
+            first[origins[edge]] -= 1
+            arc = first[origins[edge]]
+            arc_heads[arc], arc_edges[arc] = ends[edge], edge
+    return first, arc_heads, arc_edges
+
+
+@inner_kernel
+def _wave(first: Indices, arc_heads: Indices, source: int, order: Ints, numbers: Ints) -> None:
+    """List the vertices breadth first in `order`, and each one's place there in `numbers`."""
+    for vertex in range(len(numbers)):
+        numbers[vertex] = -1
+    order[0], numbers[source], count = source, 0, 1
+    for place in range(len(order)):
+        for other in arc_heads[first[order[place]] : first[order[place] + 1]]:
+            if numbers[other] < 0:
+                order[count], numbers[other] = other, count
+                count += 1
+
+
+@kernel
+def _picked(values: Floats, places: Ints) -> tuple[Floats, float]:
+    """`values[places]` and its sum. NumPy's own spelling takes seconds to compile."""
+    picked, total = np.empty(len(places)), 0.0
+    for index, place in enumerate(places):
+        picked[index] = values[place]
+        total += values[place]
+    return picked, total
 
 
 def empty_rows(graph: Graph, wanted: int | None = None) -> Rows:
@@ -102,12 +163,14 @@ def empty_rows(graph: Graph, wanted: int | None = None) -> Rows:
         made=np.zeros(1, dtype=np.int64),
         values=np.full(size, math.inf),
         costs=np.full(size, math.inf),
+        lanes=np.empty(size * min(BATCH, room - 1)),
+        waiting=np.zeros(size, dtype=np.bool_),
     )
 
 
 def edges_a_slice(graph: Graph) -> int:
     """How many edges a kernel may examine before it hands control back."""
-    return max(1, _SLICE_WORK // len(graph.arc_heads))
+    return max(1, _SLICE_WORK // len(graph.arc_edges))
 
 
 def cheapest(graph: Graph, rows: Rows) -> tuple[int, float]:
@@ -116,85 +179,52 @@ def cheapest(graph: Graph, rows: Rows) -> tuple[int, float]:
     return int(graph.originals[vertex]), float(rows.costs[vertex])
 
 
+@inner_kernel
+def batch_size(rows: Rows) -> int:
+    """The most vertices that `measure` takes."""
+    return len(rows.lanes) // len(rows.slots)
+
+
 @kernel
 def end_rows(graph: Graph, rows: Rows, edge: int) -> tuple[Floats, Floats]:
     """The distances from an edge's tail and from its head, valid until the next request."""
     tail, head = graph.tails[edge], graph.heads[edge]
-    return row_of(graph, rows, tail, head), row_of(graph, rows, head, tail)
+    for end, other in ((tail, head), (head, tail)):
+        if rows.slots[end] < 0:
+            alone = np.empty(1, np.int64)
+            alone[0] = end
+            measure(graph, rows, alone, other)
+    return rows.table[rows.slots[tail]], rows.table[rows.slots[head]]
 
 
-@kernel
-def row_of(graph: Graph, rows: Rows, vertex: int, spared: int) -> Floats:
-    """The distances from a vertex. Making them never pushes out the row of `spared`."""
-    if rows.slots[vertex] < 0:
-        room = len(rows.owners)
-        if rows.owners[rows.made[0] % room] == spared:
-            rows.made[0] += 1
-        slot = rows.made[0] % room
-        rows.made[0] += 1
-        if rows.owners[slot] >= 0:
-            rows.slots[rows.owners[slot]] = -1
-        rows.owners[slot] = -1
-
-        row, nearest = rows.table[slot], _nearest_slot(graph, rows, vertex)
-        if nearest < 0:
-            _reroot(graph, np.zeros(len(row)), math.inf, vertex, row)
-        else:
-            _reroot(graph, rows.table[nearest], rows.table[nearest, vertex], vertex, row)
-        rows.slots[vertex], rows.owners[slot] = slot, vertex
-
-        value = cost = 0.0
-        for other in range(len(row)):
-            value += graph.repulsion[other] * row[other]
-            cost += graph.demand[other] * row[other]
-        rows.values[vertex], rows.costs[vertex] = value, cost
-    return rows.table[rows.slots[vertex]]
+@inner_kernel
+def measure(graph: Graph, rows: Rows, vertices: Ints, spared: int) -> None:
+    """Make the rows and the sums of vertices that have no row. The row of `spared` stays."""
+    size = len(graph.demand)
+    for cell in range(size * len(vertices)):
+        rows.lanes[cell] = math.inf
+    lanes = rows.lanes[: size * len(vertices)].reshape(size, len(vertices))
+    spread(graph.hierarchy, vertices, lanes, rows.waiting)
+    for vertex in vertices:
+        _claim_slot(rows, vertex, spared)
+        rows.values[vertex] = rows.costs[vertex] = 0.0
+    for start in range(0, size, _TILE):  # a tile stays in the cache until every lane is read
+        for lane, vertex in enumerate(vertices):
+            row, value, cost = rows.table[rows.slots[vertex]], 0.0, 0.0
+            for other in range(np.uint32(start), np.uint32(min(start + _TILE, size))):
+                row[other] = distance = lanes[other, lane]
+                value += graph.repulsion[other] * distance
+                cost += graph.demand[other] * distance
+            rows.values[vertex] += value
+            rows.costs[vertex] += cost
 
 
-@kernel
-def _nearest_slot(graph: Graph, rows: Rows, vertex: int) -> int:
-    """The row of the nearest neighbour that has one, else of the nearest vertex, else -1."""
-    nearest, distance = -1, math.inf
-    for arc in range(graph.first[vertex], graph.first[vertex + 1]):
-        slot = rows.slots[graph.arc_heads[arc]]
-        if slot >= 0 and graph.arc_lengths[arc] < distance:
-            nearest, distance = slot, graph.arc_lengths[arc]
-    if nearest < 0:
-        for slot in range(len(rows.owners)):
-            if rows.owners[slot] >= 0 and rows.table[slot, vertex] < distance:
-                nearest, distance = slot, rows.table[slot, vertex]
-    return nearest
-
-
-@kernel
-def _reroot(graph: Graph, old: Floats, apart: float, source: int, new: Floats) -> None:
-    """Dijkstra's method from `source`, guided by the row `old` of a vertex `apart` away.
-
-    Vertices are settled in order of new - old. That is constant down the branches which the two
-    shortest-path trees share, so whole branches bypass the heap; and a vertex that is best reached
-    through the old source is never visited.
-    """
-    for vertex in range(len(new)):
-        new[vertex] = old[vertex] + apart
-    new[source] = 0.0
-    settled = np.zeros(len(new), dtype=np.bool_)
-    branch = np.empty(len(new), dtype=np.uint32)
-    heap = [(-old[source], np.uint32(source))]
-    while heap:
-        gain, root = heapq.heappop(heap)
-        if settled[root]:
-            continue
-        settled[root], branch[0] = True, root
-        done, size = 0, 1
-        while done < size:
-            vertex = branch[done]
-            done += 1
-            for arc in range(graph.first[vertex], graph.first[vertex + 1]):
-                other, distance = graph.arc_heads[arc], new[vertex] + graph.arc_lengths[arc]
-                if distance < new[other] and not settled[other]:
-                    new[other] = distance
-                    if distance - old[other] <= gain + _TIE * (distance + old[other]):
-                        settled[other], branch[size] = True, other
-                        size += 1
-                    else:
-                        heapq.heappush(heap, (distance - old[other], other))
+@inner_kernel
+def _claim_slot(rows: Rows, vertex: int, spared: int) -> None:
+    room = len(rows.owners)
+    rows.made[0] += rows.owners[rows.made[0] % room] == spared
+    slot = rows.made[0] % room
+    rows.made[0] += 1
+    if rows.owners[slot] >= 0:
+        rows.slots[rows.owners[slot]] = -1
+    rows.slots[vertex], rows.owners[slot] = slot, vertex

@@ -4,15 +4,14 @@ Walking from the tail, the distance to a vertex grows until the way round by the
 and then falls. So the value and the cost are concave and piecewise linear, with the same knots.
 """
 
-import heapq
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats
-from loclab.jit import kernel
-from loclab_maxisum.distances import Graph, Rows, end_rows
+from loclab import Floats, Ints
+from loclab.jit import inner_kernel, kernel
+from loclab_maxisum.distances import Graph, Indices, Rows, end_rows
 
 _FLAT = 1e-12
 """A slope below this share of the total weight is rounding."""
@@ -32,76 +31,118 @@ class Profile(NamedTuple):
     cost_slopes: Floats
 
 
+class Turns(NamedTuple):
+    """Where the distance to each vertex turns to fall."""
+
+    offsets: Floats
+    vertices: Indices
+    """Those that turn inside the edge, in order."""
+    repulsion_behind: float
+    """That of the vertices whose distance falls from the tail on."""
+    demand_behind: float
+
+
 @kernel
 def profile_of(graph: Graph, rows: Rows, edge: int) -> Profile:
     from_tail, from_head = end_rows(graph, rows, edge)
     tail, head, length = graph.tails[edge], graph.heads[edge], graph.lengths[edge]
-    offsets, repulsion, demand = _knots(graph, _turns(graph, from_tail, from_head, length), length)
-    values, value_slopes = _integrate(offsets, repulsion, graph.total_repulsion, rows.values[tail])
-    costs, cost_slopes = _integrate(offsets, demand, graph.total_demand, rows.costs[tail])
-    values[-1], costs[-1] = rows.values[head], rows.costs[head]
-    return Profile(offsets, values, costs, value_slopes, cost_slopes)
+    turns = _turns(graph, from_tail, from_head, length)
+    size = len(turns.vertices) + 2
+    profile = Profile(
+        np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    )
+    last = _find_knots(graph, turns, profile)
+    offsets, values, costs, value_slopes, cost_slopes = profile
+    offsets[last], values[0], costs[0] = length, rows.values[tail], rows.costs[tail]
+    _integrate(offsets, value_slopes[:last], graph.total_repulsion, values)
+    _integrate(offsets, cost_slopes[:last], graph.total_demand, costs)
+    values[last], costs[last] = rows.values[head], rows.costs[head]
+    knots = slice(0, last + 1)
+    return Profile(
+        offsets[knots], values[knots], costs[knots], value_slopes[:last], cost_slopes[:last]
+    )
 
 
 @kernel
-def _turns(graph: Graph, from_tail: Floats, from_head: Floats, length: float) -> Floats:
-    """Rows (offset, repulsion, demand): where distances turn to fall, and for how much weight.
-
-    Whole branches of a network turn at one point. Most such repeats are pooled here, by remembering
-    the last turn in each short cell of the edge, so that few are left to sort.
-    """
-    size = len(from_tail)
-    turns, latest, count = np.empty((size + 1, 3)), np.zeros(size + 1, dtype=np.int32), 1
-    turns[0, 0] = turns[0, 1] = turns[0, 2] = 0.0
-    cells_a_unit = size / length if length > graph.resolution else 0.0
-    for vertex in range(size):
-        offset = min(max((from_head[vertex] - from_tail[vertex] + length) / 2, 0.0), length)
-        cell = np.uint64(offset * cells_a_unit + 0.5)
-        turn = latest[cell]
-        if abs(turns[turn, 0] - offset) > graph.resolution:
-            turn = latest[cell] = count
-            turns[turn, 0], turns[turn, 1], turns[turn, 2] = offset, 0.0, 0.0
-            count += 1
-        turns[turn, 1] += graph.repulsion[vertex]
-        turns[turn, 2] += graph.demand[vertex]
-    return turns[:count]
+def _turns(graph: Graph, from_tail: Floats, from_head: Floats, length: float) -> Turns:
+    """Where a vertex turns is as good as random, so this loop takes no branch on it."""
+    offsets, inside = np.empty(len(from_tail)), np.empty(len(from_tail), np.uint32)
+    count, repulsion, demand = 0, 0.0, 0.0
+    for vertex in range(len(from_tail)):
+        offsets[vertex] = offset = (from_head[vertex] - from_tail[vertex] + length) / 2
+        behind = offset <= graph.resolution
+        repulsion += behind * graph.repulsion[vertex]
+        demand += behind * graph.demand[vertex]
+        inside[count] = vertex
+        count += (not behind) & (offset < length - graph.resolution)
+    return Turns(
+        offsets, _by_offset(inside[:count], offsets, length, graph.resolution), repulsion, demand
+    )
 
 
 @kernel
-def _knots(graph: Graph, turns: Floats, length: float) -> tuple[Floats, Floats, Floats]:
-    """The distinct offsets from 0 to `length`, and the weights that turn at each but the last."""
-    heap = [(turns[turn, 0], turn) for turn in range(len(turns))]
-    heapq.heapify(heap)
-    offsets, repulsion, demand = np.zeros(len(heap) + 1), np.zeros(len(heap)), np.zeros(len(heap))
-    knot = 0
-    while heap:
-        offset, turn = heapq.heappop(heap)
-        if offset >= length - graph.resolution:
-            break
-        if offset > offsets[knot] + graph.resolution:
-            knot += 1
-            offsets[knot] = offset
-        repulsion[knot] += turns[turn, 1]
-        demand[knot] += turns[turn, 2]
-    offsets[knot + 1] = length
-    return offsets[: knot + 2], repulsion, demand
+def _by_offset(vertices: Indices, offsets: Floats, length: float, resolution: float) -> Indices:
+    """Sort into as many cells of the edge as there are vertices, and then within the cells."""
+    count = len(vertices)
+    starts, crowd = np.zeros(count + 2, np.uint32), 0
+    cells_a_unit, steps_a_unit = count / length, 1 / resolution
+    for vertex in vertices:
+        starts[np.uint32(offsets[vertex] * cells_a_unit) + 1] += 1
+    for cell in range(count):
+        crowd = max(crowd, starts[cell + 1])
+        starts[cell + 1] += starts[cell]
+    ordered, steps = np.empty(count, np.uint32), np.empty(count, np.int64)
+    for vertex in vertices:
+        home = np.uint32(offsets[vertex] * cells_a_unit)
+        # Whole branches of a network turn at one point, but for rounding: they get equal keys.
+        ordered[starts[home]], steps[starts[home]] = vertex, int(offsets[vertex] * steps_a_unit)
+        starts[home] += 1
+    _shell_sort(steps, ordered, crowd)
+    return ordered
 
 
-@kernel
-def _integrate(
-    offsets: Floats, turning: Floats, total: float, at_tail: float
-) -> tuple[Floats, Floats]:
-    """A weighted sum of distances at each knot, and its slopes between them."""
-    sums, slopes = np.empty(len(offsets)), np.empty(len(offsets) - 1)
-    sums[0], slope = at_tail, total
-    for knot in range(len(slopes)):
-        slope -= 2 * turning[knot]
-        slopes[knot] = slope if abs(slope) > _FLAT * total else 0.0
-        sums[knot + 1] = sums[knot] + slopes[knot] * (offsets[knot + 1] - offsets[knot])
-    return sums, slopes
+@inner_kernel
+def _shell_sort(keys: Ints, items: Indices, disorder: int) -> None:
+    """Sort both by the keys, none of which is more than `disorder` from its place."""
+    gap = disorder
+    while gap > 1:
+        gap = gap // 7 | 1
+        for start in range(gap, len(keys)):
+            if keys[start - gap] > keys[start]:
+                place, key, item = start, keys[start], items[start]
+                while place >= gap and keys[place - gap] > key:
+                    keys[place], items[place] = keys[place - gap], items[place - gap]
+                    place -= gap
+                keys[place], items[place] = key, item
 
 
-@kernel
+@inner_kernel
+def _find_knots(graph: Graph, turns: Turns, profile: Profile) -> int:
+    """Write the offset of each knot before the head and the slopes after it, and count them."""
+    offsets, _, _, value_slopes, cost_slopes = profile
+    value_slopes[0] = value_slope = graph.total_repulsion - 2 * turns.repulsion_behind
+    cost_slopes[0] = cost_slope = graph.total_demand - 2 * turns.demand_behind
+    offsets[0], knot, offset = 0.0, 0, 0.0
+    for vertex in turns.vertices:
+        apart = turns.offsets[vertex] > offset + graph.resolution
+        knot, offset = knot + apart, turns.offsets[vertex] if apart else offset
+        value_slope -= 2 * graph.repulsion[vertex]
+        cost_slope -= 2 * graph.demand[vertex]
+        offsets[knot], value_slopes[knot], cost_slopes[knot] = offset, value_slope, cost_slope
+    return knot + 1
+
+
+@inner_kernel
+def _integrate(offsets: Floats, slopes: Floats, total: float, sums: Floats) -> None:
+    """Complete a weighted sum of distances at each knot, from that at the tail."""
+    height = sums[0]
+    for knot, slope in enumerate(slopes):
+        slopes[knot] = slope = slope if abs(slope) > _FLAT * total else 0.0
+        height += slope * (offsets[knot + 1] - offsets[knot])
+        sums[knot + 1] = height
+
+
+@inner_kernel
 def find_pieces(graph: Graph, profile: Profile, pieces: Floats) -> int:
     """Write the edge's feasible pieces, none to two, into the rows of `pieces`, and count them."""
     offsets, costs, last = profile.offsets, profile.costs, len(profile.offsets) - 1
@@ -123,7 +164,7 @@ def find_pieces(graph: Graph, profile: Profile, pieces: Floats) -> int:
     return count
 
 
-@kernel
+@inner_kernel
 def _binding(graph: Graph, profile: Profile, within: int, over: int) -> float:
     """Where the cost meets the budget, between two adjacent knots on either side of it."""
     offsets, costs = profile.offsets, profile.costs
@@ -135,7 +176,7 @@ def _binding(graph: Graph, profile: Profile, within: int, over: int) -> float:
     )
 
 
-@kernel
+@inner_kernel
 def _maximise(profile: Profile, start: float, end: float, piece: Floats) -> None:
     """By concavity, a piece's maximum is the part of it that is nearest to the whole edge's."""
     offsets, slopes = profile.offsets, profile.value_slopes
@@ -176,6 +217,23 @@ def tangent_bound(graph: Graph, rows: Rows, edge: int) -> float:
         return max(at_tail, at_head)
     meeting = (at_head - at_tail + head_slope * length) / (tail_slope + head_slope)
     return at_tail + tail_slope * meeting
+
+
+@kernel
+def priced_bound(graph: Graph, rows: Rows, edge: int, price: float) -> float:
+    """A Lagrangian bound on an edge: the most of value + `price` x the budget left unspent.
+
+    Each distance bulges above its chord. That adds only where repulsion outweighs priced demand.
+    """
+    from_tail, from_head = end_rows(graph, rows, edge)
+    length, bulge, at_ends = graph.lengths[edge], 0.0, -math.inf
+    for end in (graph.tails[edge], graph.heads[edge]):
+        at_ends = max(at_ends, rows.values[end] + price * (graph.limit - rows.costs[end]))
+    for vertex in range(len(from_tail)):
+        weight = max(graph.repulsion[vertex] - price * graph.demand[vertex], 0.0)
+        lead = abs(from_tail[vertex] - from_head[vertex])
+        bulge += weight * (max(1 - lead * (1 / length), 0.0) * (length + lead))
+    return at_ends + bulge / 2 if length > 0 else at_ends
 
 
 @kernel

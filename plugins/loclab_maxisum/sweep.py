@@ -7,8 +7,18 @@ import numpy as np
 
 from loclab import Floats, Ints
 from loclab.jit import kernel
-from loclab_maxisum.bounds import Bounds, no_bounds, probe, sift
-from loclab_maxisum.distances import Graph, Rows, edges_a_slice, empty_rows, graph_of
+from loclab_maxisum.bounds import Bounds, no_bounds, sift, tighten
+from loclab_maxisum.distances import (
+    BATCH,
+    Graph,
+    Rows,
+    batch_size,
+    edges_a_slice,
+    empty_rows,
+    end_rows,
+    graph_of,
+    measure,
+)
 from loclab_maxisum.edges import COST, PEAK_START, VALUE, find_pieces, profile_of, tangent_bound
 from loclab_maxisum.problem import Location, NetworkMaxisum
 from loclab_maxisum.tradeoff import empty_curve, raise_curve
@@ -38,7 +48,7 @@ class Sweep:
         # In the order of the vertices' wave, a row is needed only while the front passes it.
         earlier, later = np.sort([self.graph.tails, self.graph.heads], axis=0)
         self.waiting = np.lexsort((earlier, later))
-        self.rows = empty_rows(self.graph, int((later - earlier).max()) + 2)
+        self.rows = empty_rows(self.graph, int((later - earlier).max()) + 2 + BATCH)
         size = len(self.waiting)
         self.survey = Survey(
             np.zeros(size, np.int64), np.zeros(size, np.int64), np.empty((size, 2, COST + 1))
@@ -73,8 +83,10 @@ class Sweep:
         """No feasible point is better than this, on the edges examined or on those that wait."""
         if not len(self.waiting):
             return self.value
-        probe(self.graph, self.rows, self._bounds, int(self.graph.tails[self.waiting[0]]))
-        return max(self.value, sift(self.graph, self._bounds, self.waiting, self.value)[1])
+        graph, edge = self.graph, int(self.waiting[0])
+        end_rows(graph, self.rows, edge)
+        tighten(graph, self.rows, self._bounds, int(graph.tails[edge]))
+        return max(self.value, sift(graph, self._bounds, self.waiting.copy(), self.value)[1])
 
 
 @kernel
@@ -90,9 +102,14 @@ def _examine(
 ) -> tuple[Floats, float, int, float]:
     """Returns the curve and the best value, with its edge and offset if it is new, else edge -1."""
     best_edge, best_offset = -1, 0.0
-    least_cost = rows.costs.min()
+    # A vertex is worth measuring if it may be feasible, or the 1-median.
+    dearest = math.inf if scope == _ALL else max(graph.limit, rows.costs.min())
     for edge in edges:
-        if scope != _ALL and _over_budget(graph, rows, bounds, edge, least_cost):
+        tail, head = graph.tails[edge], graph.heads[edge]
+        for end in (min(tail, head), max(tail, head)):
+            if rows.costs[end] == math.inf and bounds.least_cost[end] <= dearest:
+                _measure_from(graph, rows, bounds, end, dearest)
+        if scope != _ALL and min(rows.costs[tail], rows.costs[head]) > graph.limit:
             continue
         if scope == _BEST and tangent_bound(graph, rows, edge) <= best:
             continue
@@ -108,11 +125,16 @@ def _examine(
 
 
 @kernel
-def _over_budget(graph: Graph, rows: Rows, bounds: Bounds, edge: int, least_cost: float) -> bool:
-    """Whether both ends are. An end is measured only if it may be feasible, or the 1-median."""
-    for end in (graph.tails[edge], graph.heads[edge]):
-        if rows.costs[end] == math.inf and bounds.least_cost[end] <= max(graph.limit, least_cost):
-            probe(graph, rows, bounds, end)
-        if rows.costs[end] <= graph.limit:
-            return False
-    return True
+def _measure_from(graph: Graph, rows: Rows, bounds: Bounds, start: int, dearest: float) -> None:
+    """Measure a batch of the next vertices that may cost as little as `dearest`."""
+    batch, size = np.empty(batch_size(rows), np.int64), 0
+    for vertex in range(start, len(rows.costs)):
+        if size == len(batch):
+            break
+        if rows.costs[vertex] == math.inf and bounds.least_cost[vertex] <= dearest:
+            batch[size] = vertex
+            size += 1
+    measure(graph, rows, batch[:size], start)
+    if dearest < math.inf:
+        for vertex in batch[:size]:
+            tighten(graph, rows, bounds, vertex)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from loclab import Floats
-from loclab.jit import kernel
+from loclab.jit import inner_kernel, kernel
 from loclab_maxisum.distances import Graph
 from loclab_maxisum.edges import Profile
 
@@ -28,11 +28,30 @@ def raise_curve(graph: Graph, curve: Floats, profile: Profile, edge: int) -> Flo
     """The curve once this edge is open to the facility too."""
     rounding = graph.resolution * graph.total_repulsion
     for knot, step in ((0, 1), (len(profile.offsets) - 1, -1)):
-        curve = _envelope(curve, _climb(profile, edge, knot, step), rounding)
+        if not _beaten(curve, profile, knot, step):
+            curve = _envelope(curve, _climb(profile, edge, knot, step), rounding)
     return curve
 
 
-@kernel
+@inner_kernel
+def _beaten(curve: Floats, profile: Profile, knot: int, step: int) -> bool:
+    """A quick test that a walk from one end adds nothing, as most do not.
+
+    What the cost at a knot buys elsewhere must match the value of the walk up to the next knot.
+    """
+    level = -math.inf
+    while True:
+        ahead = min(knot, knot + step)
+        rises = 0 <= ahead < len(profile.value_slopes) and step * profile.value_slopes[ahead] > 0
+        value = profile.values[knot + step * rises]
+        if value > level:
+            level = _extended(curve, _row_at(curve, profile.costs[knot]), profile.costs[knot])
+        if value > level or not rises or step * profile.cost_slopes[ahead] < 0:
+            return value <= level
+        knot += step
+
+
+@inner_kernel
 def _row_at(curve: Floats, budget: float) -> int:
     """The stretch that holds a budget, or -1 before the first."""
     low, high = -1, len(curve)
@@ -42,7 +61,7 @@ def _row_at(curve: Floats, budget: float) -> int:
     return low
 
 
-@kernel
+@inner_kernel
 def _extended(curve: Floats, row: int, budget: float) -> float:
     """The value of one stretch's line. Before the first stretch nothing is feasible."""
     if row < 0:
@@ -112,19 +131,29 @@ def _envelope(old: Floats, new: Floats, rounding: float) -> Floats:
 
 @kernel
 def _joined(before: Floats, window: Floats, after: Floats) -> Floats:
-    curve, size = np.empty((len(before) + len(window) + len(after), _COLUMNS)), 0
-    for part in (before, window, after):
+    """Only at the seams can rows merge. The others are copied as they are."""
+    curve = np.empty((len(before) + len(window) + len(after), _COLUMNS))
+    size = _copy(before, curve, 0)
+    for part in (window, after[:1]):
         for row in range(len(part)):
             size = _append(curve, size, part[row], part[row, BUDGET])
-    return curve[:size]
+    return curve[: _copy(after[1:], curve, size)]
 
 
-@kernel
+@inner_kernel
+def _copy(part: Floats, curve: Floats, size: int) -> int:
+    for row in range(len(part)):
+        for column in range(_COLUMNS):
+            curve[size + row, column] = part[row, column]
+    return size + len(part)
+
+
+@inner_kernel
 def _next_budget(curve: Floats, row: int) -> float:
     return curve[row + 1, BUDGET] if row + 1 < len(curve) else math.inf
 
 
-@kernel
+@inner_kernel
 def _append(curve: Floats, size: int, stretch: Floats, budget: float) -> int:
     """Go on from `budget` along a stretch, unless that is the one which the curve is on."""
     if size and curve[size - 1, BUDGET] >= budget:
@@ -140,7 +169,7 @@ def _append(curve: Floats, size: int, stretch: Floats, budget: float) -> int:
     return size + 1
 
 
-@kernel
+@inner_kernel
 def _continues(last: Floats, stretch: Floats) -> bool:
     """Whether two stretches move the facility alike, but for rounding."""
     shift = (last[BUDGET] - stretch[BUDGET]) * stretch[PACE]

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import loclab
-from loclab import Field
+from loclab import Branching, Field, Run, Stop
 from loclab_maxisum import Location, MaxisumSweep, NetworkMaxisum, analyse
+from loclab_maxisum.branching import EdgeBranching
 from loclab_methods import BranchAndBound
 from tests.plugins.maxisum.reference import random_case
 
@@ -164,10 +165,10 @@ def test_equal_weights_make_the_curve_a_diagonal():
 
 @each_exact_solver
 def test_stopped_early_it_gives_a_solution_and_a_valid_bound(solver, monkeypatch):
-    monkeypatch.setattr("loclab_maxisum.distances._SLICE_WORK", 10_000)
+    monkeypatch.setattr("loclab_maxisum.distances._SLICE_WORK", 5000)
     problem = loclab.load(loclab.generate("network-maxisum-hard", n=200, budget=0.6))
     optimum = loclab.solve(problem).objective
-    for iterations in (2, 10, 25):
+    for iterations in (2, 5, 8):
         result = loclab.solve(problem, solver, stop={"iterations": iterations})
         assert result.status == "feasible"
         assert result.objective <= optimum + 1e-6 < result.bound
@@ -176,9 +177,21 @@ def test_stopped_early_it_gives_a_solution_and_a_valid_bound(solver, monkeypatch
 
 def test_bounds_spare_most_shortest_path_runs():
     problem = loclab.load(loclab.generate("network-maxisum", n=2000, budget=None))
-    result = loclab.solve(problem)
-    assert result.status == "optimal"
-    assert result.iterations < 200
+    tree = Run(problem, Stop(), offers=[EdgeBranching]).use(Branching)
+    node = tree.root()
+    while node and tree.run.improves(node.bound):
+        node = next(iter(tree.expand(node)), None)
+    assert tree.rows.made < 200
+
+
+@pytest.mark.parametrize("budget", [None, 0, 0.3, 0.7])
+def test_bnb_agrees_with_the_sweep_where_bounds_are_futile(budget):
+    problem = loclab.load(loclab.generate("network-maxisum-hard", n=300, budget=budget))
+    analysis = analyse(problem)
+    assert loclab.solve(problem).objective == close(analysis.maxima()[0]["value"])
+    least = analysis.median()["cost"]
+    refused = loclab.solve(NetworkMaxisum(problem.network, least - 1))
+    assert float(refused.message.split("would do is ")[1].split(",")[0]) == close(least)
 
 
 def test_sweep_attaches_what_python_gets(instances):
