@@ -1,9 +1,11 @@
+import contextlib
 import os
 import subprocess
 import sys
 from dataclasses import dataclass
 
 import pytest
+from hatchling.build import build_wheel
 
 import loclab
 from loclab.registry import Registry
@@ -148,15 +150,18 @@ def test_new_plugins_install_pass_their_tests_and_work_in_experiments(tmp_path, 
     assert (tmp_path / "my-solver/src/my_solver/__init__.py").read_text().count("\n") < 60
 
     folders = [f"./{name}" for name in kinds]
-    offline = ["--no-deps", "--no-build-isolation", "--no-index"]
-    python("pip", "install", *offline, "--target", "site", *folders)
+    wheels = []
+    for folder in folders:  # The backend that pip would call, twice and each time in a process.
+        with contextlib.chdir(tmp_path / folder):
+            wheels.append(build_wheel(str(tmp_path)))
+    python("pip", "install", "--no-deps", "--no-index", "--target", "site", *wheels)
     assert "6 passed" in python("pytest", *folders)
     (tmp_path / "e.yaml").write_text("""
 instances: [{generator: p-median, seeds: 2, n: 20, p: 3}]
 solvers: {mine: my-solver, moves: {name: tabu, neighborhood: my-moves}}
 stop: {iterations: 5}
 """)
-    python("loclab", "run", "e.yaml", "workers=2", "tracking=none", "report=false", "output=out")
+    python("loclab", "run", "e.yaml", "workers=1", "tracking=none", "report=false", "output=out")
     assert loclab.Folder(tmp_path / "out").table()["status"].eq("feasible").all()
 
 

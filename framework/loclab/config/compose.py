@@ -2,11 +2,12 @@
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import hydra
+from hydra.conf import HydraConf
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.errors import HydraException
@@ -83,13 +84,16 @@ def _defaults_list(node: Mapping[str, Any]) -> list[Any]:
 def _private_hydra() -> Iterator[ConfigStore]:
     """Hydra's state is global, and the caller may be a Hydra application: leave it as it was."""
     store, state = ConfigStore.instance(), GlobalHydra.instance()
-    kept = store.repo, state.hydra
-    store.repo, state.hydra = store.repo | {group: {} for group in GROUPS}, None
-    try:
-        with hydra.initialize(version_base="1.3"):
-            yield store
-    finally:
-        store.repo, GlobalHydra.instance().hydra = kept
+    with ExitStack() as undo:
+        undo.callback(lambda kept: setattr(GlobalHydra.instance(), "hydra", kept), state.hydra)
+        state.hydra = None
+        undo.enter_context(hydra.initialize_config_module("loclab.config", version_base="1.3"))
+        # Only now, since the first initialisation adds to the store what an application needs.
+        undo.callback(setattr, store, "repo", store.repo)
+        store.repo = store.repo | {group: {} for group in (*GROUPS, "hydra")}
+        # Hydra's launcher, logging and help go unused here, and would take most of the time.
+        store.store("config", HydraConf(defaults=[]), "hydra")
+        yield store
 
 
 def _store(

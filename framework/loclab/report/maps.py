@@ -38,7 +38,7 @@ def write_map(drawing: Drawing, title: str, path: Path) -> None:
 
 
 def map_figure(drawing: Drawing, title: str) -> Figure:
-    figure = Figure(figsize=(7.5, 7))
+    figure = Figure(figsize=(8.8, 7.5))
     axes = figure.subplots()
     weights = [each.weights for each in drawing.layers if isinstance(each, Markers)]
     weighed = np.concatenate([[], *(each for each in weights if each is not None)])

@@ -92,9 +92,9 @@ class _Files:
                 self._write(f"{part.name}.tex", part.latex().encode())
                 return {"table": part}
             case Chart():
-                svg = style.rendered(part.figure, "svg")
+                svg, pdf = style.rendered(part.figure, "svg", "pdf")
                 self._write(f"{part.name}.svg", svg)
-                self._write(f"{part.name}.pdf", style.rendered(part.figure, "pdf"))
+                self._write(f"{part.name}.pdf", pdf)
                 return {"chart": part, "svg": base64.b64encode(svg).decode()}
             case Caution():
                 return {"caution": part.text}

@@ -24,11 +24,14 @@ BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = (
 PALETTE = (BLUE, VERMILION, GREEN, PINK, ORANGE, SKY, "#000000")
 """Okabe and Ito's colours, which stay distinct under every common colour blindness."""
 
+_MARGIN_INCHES = 0.1
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _STYLE: Any = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 11,
-    "figure.constrained_layout.use": True,
+    "figure.autolayout": False,  # each is cropped to its content, which is far quicker
+    "figure.constrained_layout.use": False,
     "font.size": 9.5,
     "legend.frameon": False,
     "pdf.fonttype": 42,
@@ -48,17 +51,23 @@ def styled() -> Iterator[None]:
         yield
 
 
-def rendered(figure: Figure, kind: str) -> bytes:
-    """The figure as a png, svg or pdf file that does not depend on the date."""
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    content = io.BytesIO()
-    figure.savefig(content, format=kind, metadata=undated, bbox_inches="tight")
-    return content.getvalue()
+def rendered(figure: Figure, *kinds: str) -> list[bytes]:
+    """The figure as png, svg or pdf files that do not depend on the date.
+
+    It is measured once for them all, since that takes as long as writing one.
+    """
+    frame = figure.get_tightbbox().padded(_MARGIN_INCHES)
+    files = []
+    for kind in kinds:
+        content = io.BytesIO()
+        figure.savefig(content, format=kind, metadata=_UNDATED.get(kind), bbox_inches=frame)
+        files.append(content.getvalue())
+    return files
 
 
 def save(figure: Figure, path: Path) -> None:
     with replacing(path) as temporary:
-        temporary.write_bytes(rendered(figure, path.suffix[1:].lower()))
+        temporary.write_bytes(*rendered(figure, path.suffix[1:].lower()))
 
 
 def printable(text: str, most: int = 60) -> str:

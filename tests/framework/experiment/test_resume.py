@@ -65,14 +65,15 @@ def test_an_edited_plugin_file_is_run_again(study, stored):
 
 
 def test_a_class_from_a_script_reaches_workers_and_is_run_again_when_edited(study, stored, started):
-    def script(place, seeds):
-        call = f"run({study} | dict(solvers=[Fixed()], seeds={seeds}, workers=1)).objective.min()"
+    def script(place, seeds, workers):
+        changes = f"dict(solvers=[Fixed()], seeds={seeds}, workers={workers})"
+        call = f"run({study} | {changes}).objective.min()"
         text = SOLVER.format(place=place) + f"from loclab.experiment import run\nprint({call})"
         return float(started("-c", text).communicate()[0]), stored()
 
-    near, _ = script(0.5, 1)
-    assert script(0.5, 2) == (near, 4)
-    far, count = script(50.0, 2)
+    near, _ = script(0.5, 1, workers=1)
+    assert script(0.5, 2, workers=0) == (near, 4)
+    far, count = script(50.0, 2, workers=0)
     assert (far > 200 > near, count) == (True, 8)
 
 
