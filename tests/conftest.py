@@ -1,4 +1,5 @@
 import csv
+import gc
 import json
 import os
 from pathlib import Path
@@ -14,6 +15,7 @@ from tests import knapsack
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ.pop("MLFLOW_TRACKING_URI", None)
+gc.set_threshold(50_000)  # As the command line does: numba and imports make many lasting objects.
 
 ROOT = Path(__file__).parents[1]
 
