@@ -81,8 +81,8 @@ def tables(bench: Bench) -> Iterator[Table]:
         "the speed of the paper's method at n = 2,000. That method evaluates both sums at the "
         "bottleneck point of each vertex, here by NumPy broadcasting; *merged* improves on it by "
         "evaluating points that coincide once. Both drop the edges that are over the budget, as "
-        "the sweep does with `solver.scope=feasible`. The last column is the default sweep, which "
-        "examines those too and adds the trade-off curve.",
+        "the sweep does with `solver.scope=feasible`. The last two columns are for the default "
+        "sweep, which examines those too and adds the trade-off curve.",
         [
             {
                 "network": name,
@@ -92,6 +92,7 @@ def tables(bench: Bench) -> Iterator[Table]:
                 "merged": _capped(run["merged"]),
                 "ratio to merged": _capped(run["merged"], run["feasible"].seconds),
                 "with the curve": run["all"].seconds,
+                "its ratio to paper": _capped(run["paper"], run["all"].seconds),
             }
             for name, run in runs.items()
         ],

@@ -72,11 +72,17 @@ def against_peers(bench: Bench) -> Table:
     for solver in ("default", "CP-SAT, clauses", "CP-SAT, MILP", "HiGHS"):
         runs = ours if solver == "default" else measure(bench, family, solver, limit)
         rows.append({"solver": solver} | summary("ms", runs, ours) | ratio(runs, ours))
+    empty = geometric_mean(measure(bench, family | {"m": 1, "n": 1}, "default", limit).seconds)
+    rows.append(
+        {"solver": "default, at (1, 1)", "ms": f"{1000 * empty:.3g}"}
+        | {"over default": empty / geometric_mean(ours.seconds)}
+    )
     method = (
         f"Geometric means over {seeds} `{UNIFORM}` instances, one core each, stopped at {limit} s. "
         "Times include building the model. The MILP leaves out the vertices and links that plain "
         "bounds rule out. The clause model goes further: NumPy makes it arc consistent for each "
-        "value. Most of its time goes to that and to building the model, outside CP-SAT."
+        "value. Most of its time goes to that and to building the model, outside CP-SAT. The "
+        "last row has nothing to solve: it is the fixed cost of a run, which no algorithm removes."
     )
     return Table("Against HiGHS and CP-SAT at (40, 40)", method, rows)
 

@@ -7,11 +7,12 @@ import numpy as np
 from loclab import Bools, Floats, Ints, Words
 from loclab.jit import inner_kernel, lowest_bit, popcount
 from loclab_minimax.domains import WORK, Domains, keep, list_vertices
-from loclab_minimax.links import arc_lists
+from loclab_minimax.links import JUST_BELOW, Partners
 
 _FEW_PARTNERS = 20
 """Up to this many a facility, finding the slack links costs more than revising them."""
 _MOST_SHELVES = 256
+_BINS = 2048
 _BALL_BYTES = 32_000_000
 
 
@@ -19,7 +20,7 @@ class Arcs(NamedTuple):
     """The mutual links that can bind at one value, each as two arcs, `radii[arc]` long at most.
 
     Once `filled`, `balls[shelf, vertex]` holds the vertices within `shelf_radii[shelf]` of there.
-    An arc's shelf has its own radius or, where radii are too many, one a little shorter.
+    An arc's shelf has its own radius or, where radii are many or close, one a little shorter.
     """
 
     first: Ints
@@ -30,49 +31,92 @@ class Arcs(NamedTuple):
     shelf_radii: Floats
     balls: Words
     filled: Bools
+    diameter: float
+    farthest: Floats
+    """Working space, as is `bins`."""
+    bins: Floats
 
     @classmethod
-    def of(cls, radii: Floats, distances: Floats, domains: Domains) -> "Arcs":
-        """`radii` is a matrix over the facilities."""
-        size, words = len(distances), domains.bits.shape[1]
-        binding = radii < distances.max()
-        if np.count_nonzero(binding) > _FEW_PARTNERS * len(radii):
-            _unmark_slack(
-                binding, radii, distances, domains.bits, np.empty(size), np.empty(size, int)
-            )
-        distinct, ranks = np.unique(radii[binding], return_inverse=True)
-        step = 1 + len(distinct) // min(_MOST_SHELVES, 1 + _BALL_BYTES // (8 * size * words))
-        shelf_radii = distinct[::step].copy()
+    def of(cls, partners: Partners, distances: Floats) -> "Arcs":
+        """Room for the arcs at any value, which `bind` then writes."""
+        size, count = len(distances), len(partners.other)
+        words = -(-size // 64)
+        shelves = min(_MOST_SHELVES, 1 + _BALL_BYTES // (8 * size * words))
         return cls(
-            *arc_lists(binding),
-            radii=radii[binding],
+            first=np.zeros(len(partners.first), dtype=np.int64),
+            other=np.empty(count, dtype=np.int64),
+            radii=np.empty(count),
             distances=distances,
-            shelves=ranks // step,
-            shelf_radii=shelf_radii,
-            balls=np.empty((len(shelf_radii), size, words), dtype=np.uint64),
-            filled=np.zeros((len(shelf_radii), size), dtype=np.bool_),
+            shelves=np.empty(count, dtype=np.int64),
+            shelf_radii=np.empty(shelves),
+            balls=np.empty((shelves, size, words), dtype=np.uint64),
+            filled=np.empty((shelves, size), dtype=np.bool_),
+            diameter=float(distances.max()),
+            farthest=np.empty(size),
+            bins=np.empty(_BINS),
         )
 
 
 @inner_kernel
-def _unmark_slack(
-    binding: Bools, radii: Floats, distances: Floats, bits: Words, farthest: Floats, members: Ints
+def bind(
+    arcs: Arcs, partners: Partners, value: float, whole: bool, bits: Words, members: Ints
 ) -> None:
-    """Unmark the pairs of facilities whose domains lie wholly within reach of each other."""
+    """Write the arcs for placements below `value` in the domains `bits`. Lengths may be `whole`."""
+    count = 0
     for facility in range(len(bits)):
+        for link in range(partners.first[facility], partners.first[facility + 1]):
+            radius = min(value * JUST_BELOW / partners.weights[link], partners.limits[link])
+            arcs.other[count] = partners.other[link]
+            arcs.radii[count] = np.floor(radius) if whole else radius
+            count += arcs.radii[count] < arcs.diameter
+        if count - arcs.first[facility] > _FEW_PARTNERS:
+            count = _drop_slack(arcs, facility, count, bits, members)
+        arcs.first[facility + 1] = count
+    _shelve(arcs, arcs.radii[:count])
+
+
+@inner_kernel
+def _drop_slack(arcs: Arcs, facility: int, end: int, bits: Words, members: Ints) -> int:
+    """Drop the arcs to partners that lie wholly within reach. Returns where the rest `end`."""
+    farthest, count = arcs.farthest, arcs.first[facility]
+    for vertex in range(len(farthest)):
+        farthest[vertex] = 0
+    for member in members[: list_vertices(bits[facility], members)]:
         for vertex in range(len(farthest)):
-            farthest[vertex] = 0
-        for member in members[: list_vertices(bits[facility], members)]:
-            for vertex, distance in enumerate(distances[member]):
-                farthest[vertex] = distance if distance > farthest[vertex] else farthest[vertex]
-        for other in range(facility):
-            if binding[facility, other]:
-                longest = 0.0
-                for member in members[: list_vertices(bits[other], members)]:
-                    longest = max(longest, farthest[member])
-                binding[facility, other] = binding[other, facility] = (
-                    longest > radii[facility, other]
-                )
+            known = farthest[vertex] + 0.0  # as in `add_links`
+            farthest[vertex] = max(arcs.distances[member, vertex], known)
+    for arc in range(arcs.first[facility], end):
+        other, radius, binding = arcs.other[arc], arcs.radii[arc], False
+        for word, rest in enumerate(bits[other]):
+            binding = binding or _within(farthest, radius, word, rest) != rest
+        arcs.other[count], arcs.radii[count] = other, radius
+        count += binding
+    return count
+
+
+@inner_kernel
+def _shelve(arcs: Arcs, radii: Floats) -> None:
+    """Put the radii in narrow bins, and give a shelf to each bin in use, or to each few of them."""
+    bins, longest, used = arcs.bins, 0.0, 0
+    for radius in radii:
+        longest = max(longest, radius)
+    for index in range(_BINS):
+        bins[index] = np.inf
+    for arc, radius in enumerate(radii):
+        arcs.shelves[arc] = index = int(radius / longest * (_BINS - 1)) if longest else 0
+        used += bins[index] == np.inf
+        bins[index] = min(bins[index], radius)
+    step, rank = 1 + used // len(arcs.shelf_radii), 0
+    for index, radius in enumerate(bins):
+        if radius < np.inf:
+            bins[index] = shelf = rank // step  # from here on, a bin holds its shelf
+            if rank % step == 0:
+                arcs.shelf_radii[shelf] = radius
+                for vertex in range(arcs.filled.shape[1]):
+                    arcs.filled[shelf, vertex] = False
+            rank += 1
+    for arc in range(len(radii)):
+        arcs.shelves[arc] = bins[arcs.shelves[arc]]
 
 
 @inner_kernel

@@ -5,17 +5,17 @@ from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
-from loclab import Branching, Floats, Ints, Node
+from loclab import Branching, Ints, Node
 from loclab_methods import Vns
 from loclab_minimax.arcs import Arcs
-from loclab_minimax.construct import centre, place_greedily
-from loclab_minimax.domains import packed
-from loclab_minimax.links import fixed_cost_blocks, radii
+from loclab_minimax.construct import centre, place_first
+from loclab_minimax.links import Partners, add_fixed_links
 from loclab_minimax.problem import NetworkMinimax
-from loclab_minimax.search import FAILURES, FOUND, PAUSED, Search, advance, narrow
+from loclab_minimax.search import FAILURES, FOUND, PAUSED, Search, advance, ask
 from loclab_minimax.separation import why_infeasible
 
 _SLICE_WORK = 2_000_000
+_BLOCK_WORK = 50_000_000
 _PATIENCE = 200
 """The failures after which a value counts as too hard to be worth deciding on the way."""
 _NARROW = 0.02
@@ -31,22 +31,20 @@ class Threshold(Branching[NetworkMinimax]):
 
     name = "threshold"
     fits = NetworkMinimax
-    search: Search
-    """The last search, which asked for a placement below `searched`."""
 
     def prepare(self) -> None:
         self.links = self.problem.links
         self.floor, self.found = 0.0, math.inf
-        self.activity = np.full(self.problem.facilities, 1e-3)
-        self.searched = -math.inf
 
     @property
     def ceiling(self) -> float:
         """The least value met. It can lie a rounding error below the run's best."""
         return min(self.found, self.run.best_value)
 
-    def root(self) -> Node:
-        return Node(self.floor, self._search())
+    def root(self) -> Node | None:
+        search = self._search()
+        next(search)
+        return Node(self.floor, search) if self.run.improves(self.floor) else None
 
     def expand(self, node: Node) -> Sequence[Node]:
         next(node.state)
@@ -58,6 +56,9 @@ class Threshold(Branching[NetworkMinimax]):
     def _search(self) -> Iterator[None]:
         """It is dropped once `floor` meets the best value, or is infinite."""
         yield from self._first_bounds()
+        self.partners = Partners.of(self.links)
+        self.arcs = Arcs.of(self.partners, self.links.distances)
+        self.search = Search.of(self.costs < self.ceiling, np.full(len(self.costs), 1e-3))
         just_above = self.floor * (1 + 1e-10) + 1e-300
         yield from self._decide(just_above, _PATIENCE)
         if self.run.best is None:
@@ -78,33 +79,25 @@ class Threshold(Branching[NetworkMinimax]):
             yield from self._decide(self.ceiling)
 
     def _first_bounds(self) -> Iterator[None]:
-        blocks: list[Floats] = []
-        for block in fixed_cost_blocks(self.links):
-            if blocks:
-                yield
-            blocks.append(block)
-        self.costs = np.concatenate(blocks)
-        least = self.costs.min(axis=1)
-        self.floor = float(least.max())
-        self.greedy = np.empty(len(least), dtype=np.int64)
-        place_greedily(self.links, self.costs, least, self.greedy)
-        self._report(self.greedy)
-        if self.run.improves(self.floor):
-            self._report(np.full(len(least), self.costs.max(axis=0).argmin()))
+        links, count = self.links, self.problem.facilities
+        self.costs, self.greedy = np.zeros(links.fixed_weights.shape), np.empty(count, np.int64)
+        ready, step = 0, 1 + _BLOCK_WORK // links.distances.size
+        while ready + step < count:
+            add_fixed_links(self.costs, links, ready, ready + step)
+            ready += step
+            yield
+        self.floor, self.found = place_first(links, self.costs, ready, self.greedy)
+        self.run.report(self.greedy, self.found)
+        if self.floor < self.ceiling:
+            self._report(np.full(count, self.costs.max(axis=0).argmin()))
         yield
 
     def _decide(self, value: float, patience: float = math.inf) -> Generator[None, None, bool]:
         """Look for a placement below `value`. Returns False if patience ran out first."""
-        whole, links = self.problem.integral, self.links
+        search, arcs, whole = self.search, self.arcs, self.problem.integral
         value = float(np.ceil(value)) if whole else value
-        if value <= self.searched:  # the last search's clauses hold here too
-            narrow(self.search, packed(self.costs < value))
-        else:
-            self.search = Search.of(self.costs < value, self.activity)
-        search, self.searched = self.search, value
+        ask(search, arcs, self.partners, self.costs, value, whole)
         search.guide[:] = self.greedy if self.run.best is None else self.run.best
-        apart = radii(links.mutual_weights, links.mutual_limits, value)
-        arcs = Arcs.of(np.floor(apart) if whole else apart, links.distances, search.domains)
         while (outcome := advance(search, arcs, _SLICE_WORK)) == PAUSED:
             yield
             if search.counts[FAILURES] > patience:

@@ -33,17 +33,18 @@ class Clauses(NamedTuple):
 
     @classmethod
     def of(cls, domains: Domains) -> "Clauses":
+        """Room for clauses, to be used after `forget_all`."""
         count, words = domains.bits.shape
         room = min(_MOST_CLAUSES, 50 + _CLAUSE_BYTES // (8 * count * (words + 1)))
         return cls(
             facilities=np.empty((room, count), dtype=np.int64),
             sets=np.empty((room, count, words), dtype=np.uint64),
-            lengths=np.zeros(room, dtype=np.int64),
-            used=np.zeros(room, dtype=np.int64),
-            first_watch=np.full(count, -1),
+            lengths=np.empty(room, dtype=np.int64),
+            used=np.empty(room, dtype=np.int64),
+            first_watch=np.empty(count, dtype=np.int64),
             next_watch=np.empty(2 * room, dtype=np.int64),
-            free=np.arange(room),
-            counts=np.array([room, 0]),
+            free=np.empty(room, dtype=np.int64),
+            counts=np.empty(2, dtype=np.int64),
         )
 
 
@@ -111,3 +112,12 @@ def forget(domains: Domains, clauses: Clauses, root: int) -> None:
         elif clauses.lengths[clause] > 1:
             add_watch(clauses, 2 * clause)
             add_watch(clauses, 2 * clause + 1)
+
+
+@inner_kernel
+def forget_all(clauses: Clauses) -> None:
+    for facility in range(len(clauses.first_watch)):
+        clauses.first_watch[facility] = -1
+    for clause in range(len(clauses.free)):
+        clauses.free[clause], clauses.lengths[clause], clauses.used[clause] = clause, 0, 0
+    clauses.counts[FREE], clauses.counts[NOW] = len(clauses.free), 0

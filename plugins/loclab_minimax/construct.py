@@ -3,8 +3,8 @@
 import numpy as np
 
 from loclab import Floats, Ints, Words
-from loclab.jit import inner_kernel, random_below
-from loclab_minimax.links import Links, link_cost
+from loclab.jit import inner_kernel, kernel, random_below
+from loclab_minimax.links import Links, add_fixed_links, link_cost
 
 
 @inner_kernel
@@ -27,28 +27,68 @@ def place_at_random(links: Links, placement: Ints, random: Words) -> None:
                 break
 
 
-@inner_kernel
-def place_greedily(links: Links, costs: Floats, least: Floats, placement: Ints) -> None:
-    """Put the facilities, the dearest first, each where it adds least to the value.
+@kernel
+def place_first(links: Links, costs: Floats, ready: int, placement: Ints) -> tuple[float, float]:
+    """Complete the fixed costs from row `ready` on, and place. Returns a bound, and the value.
 
-    `costs` are the fixed costs, and `least` their least for each facility. Among vertices that add
-    nothing, the nearest to the first facility leaves most room for the others.
+    On a dense instance these usually meet, and this one call is the whole run.
     """
-    for facility in range(len(placement)):
-        placement[facility] = -1
-    first = _dearest_unplaced(least, placement)
-    value = least[first]
-    for _ in range(len(placement)):
-        facility = _dearest_unplaced(least, placement)
-        best, choice = (np.inf, np.inf), 0
-        for vertex in range(len(links.distances)):
-            cost = max(value, costs[facility, vertex])
-            away = 0.0 if facility == first else links.distances[placement[first], vertex]
-            if (cost, away) < best:
-                cost = max(cost, _mutual_cost(links, placement, facility, vertex, np.inf))
-            if (cost, away) < best:
-                best, choice = (cost, away), vertex
-        placement[facility], value = choice, best[0]
+    add_fixed_links(costs, links, ready, len(costs))
+    least, floor = np.empty(len(costs)), 0.0
+    for facility in range(len(costs)):
+        cheapest = np.inf
+        for cost in costs[facility]:
+            cheapest = min(cheapest, cost)
+        least[facility], placement[facility], floor = cheapest, -1, max(floor, cheapest)
+    _place_greedily(links, costs, least, floor, placement)
+    return floor, centre(links, costs, placement)
+
+
+@inner_kernel
+def _place_greedily(
+    links: Links, costs: Floats, least: Floats, value: float, placement: Ints
+) -> None:
+    """Put the facilities, by falling `least` fixed cost, each where it adds least to the value.
+
+    Among vertices that add nothing, the nearest to the first facility leaves the most room.
+    """
+    first = _take_dearest(least)
+    placement[first] = _nearest(links.distances[0], costs[first], value)
+    away = links.distances[placement[first]]
+    for _ in range(1, len(placement)):
+        facility = _take_dearest(least)
+        choice = _nearest(away, costs[facility], value)
+        best = max(
+            costs[facility, choice], _mutual_cost(links, placement, facility, choice, np.inf)
+        )
+        if best > value:
+            for vertex, cost in enumerate(costs[facility]):
+                if (max(value, cost), away[vertex]) < (best, away[choice]):
+                    cost = max(
+                        value, cost, _mutual_cost(links, placement, facility, vertex, np.inf)
+                    )
+                    if (cost, away[vertex]) < (best, away[choice]):
+                        best, choice = cost, vertex
+        placement[facility], value = choice, max(value, best)
+
+
+@inner_kernel
+def _take_dearest(least: Floats) -> int:
+    dearest, most = 0, -1.0
+    for facility, cost in enumerate(least):
+        dearest, most = facility if cost > most else dearest, max(most, cost)
+    least[dearest] = -1.0
+    return dearest
+
+
+@inner_kernel
+def _nearest(away: Floats, costs: Floats, value: float) -> int:
+    """The nearest of the vertices that cost at most `value`."""
+    nearest, least = 0, np.inf
+    for vertex, cost in enumerate(costs):
+        distance = away[vertex] if cost <= value else np.inf
+        nearest, least = vertex if distance < least else nearest, min(least, distance)
+    return nearest
 
 
 @inner_kernel
@@ -76,23 +116,11 @@ def centre(links: Links, costs: Floats, placement: Ints) -> float:
 @inner_kernel
 def _mutual_cost(links: Links, placement: Ints, facility: int, vertex: int, enough: float) -> float:
     """The dearest link from a vertex to the facilities placed, or any that has reached `enough`."""
-    cost = 0.0
+    weights, limits = links.mutual_weights[facility], links.mutual_limits[facility]
+    cost, distances = 0.0, links.distances[vertex]
     for other, place in enumerate(placement):
-        if place >= 0:
-            weight, limit = (
-                links.mutual_weights[facility, other],
-                links.mutual_limits[facility, other],
-            )
-            cost = max(cost, link_cost(weight, limit, links.distances[vertex, place]))
-            if cost >= enough:
-                break
+        length = distances[place] * (place >= 0)  # a branch on this would be a guess
+        cost = max(cost, link_cost(weights[other], limits[other], length))
+        if cost >= enough:
+            break
     return cost
-
-
-@inner_kernel
-def _dearest_unplaced(least: Floats, placement: Ints) -> int:
-    dearest = -1
-    for facility, vertex in enumerate(placement):
-        if vertex < 0 and (dearest < 0 or least[facility] > least[dearest]):
-            dearest = facility
-    return dearest

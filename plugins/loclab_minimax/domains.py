@@ -32,14 +32,15 @@ class Domains(NamedTuple):
 
     @classmethod
     def of(cls, allowed: Bools) -> "Domains":
-        """The domains marked in `allowed[facility, vertex]`, all of them queued."""
+        """The domains marked in `allowed[facility, vertex]`."""
         count, sizes = len(allowed), allowed.sum(axis=1)
-        trail = np.empty((sizes.sum(), 4), dtype=np.int64), np.empty(sizes.sum(), dtype=np.uint64)
-        queue = np.arange(count), np.ones(count, dtype=np.bool_)
-        return cls(packed(allowed), sizes, *trail, *queue, np.array([0, count, 0]))
+        room = np.count_nonzero(allowed)
+        trail = np.empty((room, 4), dtype=np.int64), np.empty(room, dtype=np.uint64)
+        queue = np.empty(count, dtype=np.int64), np.zeros(count, dtype=np.bool_)
+        return cls(_packed(allowed), sizes, *trail, *queue, np.zeros(3, dtype=np.int64))
 
 
-def packed(allowed: Bools) -> Words:
+def _packed(allowed: Bools) -> Words:
     octets = np.packbits(allowed, axis=1, bitorder="little")
     padded = np.zeros((len(allowed), -(-octets.shape[1] // 8) * 8), dtype=np.uint8)
     padded[:, : octets.shape[1]] = octets

@@ -25,8 +25,8 @@ class Analysis(NamedTuple):
 
     @classmethod
     def of(cls, domains: Domains, activity: Floats) -> "Analysis":
-        bits, pending = domains.bits, np.zeros(len(activity), dtype=np.bool_)
-        return cls(np.zeros_like(bits), np.zeros_like(bits), pending, activity)
+        missed, recent = np.zeros((2, *domains.bits.shape), dtype=np.uint64)
+        return cls(missed, recent, np.zeros(len(activity), dtype=np.bool_), activity)
 
 
 @inner_kernel

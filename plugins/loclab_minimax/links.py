@@ -1,17 +1,14 @@
 """An instance as arrays, and the costs that every method starts from."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints
+from loclab import Floats, Ints
 from loclab.jit import inner_kernel
 
 JUST_BELOW = 1 - 1e-11
 """Times a value, the most that counts as below it. The margin absorbs the rounding of paths."""
-
-_BLOCK_WORK = 50_000_000
 
 
 class Links(NamedTuple):
@@ -38,14 +35,10 @@ class Partners(NamedTuple):
 
     @classmethod
     def of(cls, links: Links) -> "Partners":
-        linked = (links.mutual_weights > 0) | (links.mutual_limits < np.inf)
-        return cls(*arc_lists(linked), links.mutual_weights[linked], links.mutual_limits[linked])
-
-
-def arc_lists(linked: Bools) -> tuple[Ints, Ints]:
-    """Where each facility's arcs begin, and the facility at the end of each arc."""
-    tails, heads = np.divmod(np.flatnonzero(linked), len(linked))
-    return tails.searchsorted(np.arange(len(linked) + 1)), heads
+        weights, limits = links.mutual_weights, links.mutual_limits
+        linked, count = np.flatnonzero((weights > 0) | (limits < np.inf)), len(weights)
+        first = linked.searchsorted(np.arange(0, weights.size + 1, count))
+        return cls(first, linked % count, weights.take(linked), limits.take(linked))
 
 
 def link_costs(links: Links, placement: Ints) -> tuple[Floats, Floats]:
@@ -62,17 +55,16 @@ def radii(weights: Floats, limits: Floats, value: float) -> Floats:
 
 def fixed_costs(links: Links) -> Floats:
     """For each facility and vertex, its dearest fixed link from there; infinite past a limit."""
-    return np.concatenate(list(fixed_cost_blocks(links)))
+    costs = np.zeros(links.fixed_weights.shape)
+    add_links(costs, links.distances, links.fixed_weights, links.fixed_limits)
+    return costs
 
 
-def fixed_cost_blocks(links: Links) -> Iterator[Floats]:
-    """The rows of `fixed_costs`, some tens of milliseconds' worth at a time."""
-    step = 1 + _BLOCK_WORK // links.distances.size
-    for start in range(0, len(links.fixed_weights), step):
-        weights = links.fixed_weights[start : start + step]
-        costs = np.zeros(weights.shape)
-        add_links(costs, links.distances, weights, links.fixed_limits[start : start + step])
-        yield costs
+@inner_kernel
+def add_fixed_links(costs: Floats, links: Links, start: int, stop: int) -> None:
+    """Make some rows of zeros into those of `fixed_costs`."""
+    weights, limits = links.fixed_weights[start:stop], links.fixed_limits[start:stop]
+    add_links(costs[start:stop], links.distances, weights, limits)
 
 
 @inner_kernel
@@ -87,7 +79,8 @@ def add_links(costs: Floats, distances: Floats, weights: Floats, limits: Floats)
             if weight > 0 or limit < np.inf:
                 for vertex in range(costs.shape[1]):
                     cost = link_cost(weight, limit, distances[place, vertex])
-                    known = costs[facility, vertex]
+                    # Adding 0 keeps LLVM from making this a masked store, which is far slower.
+                    known = costs[facility, vertex] + 0.0
                     costs[facility, vertex] = cost if cost > known else known
 
 

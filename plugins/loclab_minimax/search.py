@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints, Words
+from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel
-from loclab_minimax.arcs import Arcs, revise_partners
-from loclab_minimax.clauses import FREE, Clauses, enforce, forget, revise_clauses
+from loclab_minimax.arcs import Arcs, bind, revise_partners
+from loclab_minimax.clauses import FREE, Clauses, enforce, forget, forget_all, revise_clauses
 from loclab_minimax.domains import (
     CHOICE,
     TRAIL,
@@ -21,6 +21,7 @@ from loclab_minimax.domains import (
     undo,
 )
 from loclab_minimax.learning import Analysis, explain, record
+from loclab_minimax.links import Partners
 
 PAUSED, FOUND, REFUTED = range(3)
 
@@ -37,7 +38,8 @@ _BUSY = 0.1
 class Search(NamedTuple):
     """`choices[level]` is the row of the trail at which that level's choice begins.
 
-    `guide` holds the vertices to lean towards, and on success the placement.
+    `guide` holds the vertices to lean towards, and on success the placement. `asked` holds the
+    last value that a placement was sought below.
     """
 
     domains: Domains
@@ -47,9 +49,11 @@ class Search(NamedTuple):
     guide: Ints
     members: Ints
     counts: Ints
+    asked: Floats
 
     @classmethod
     def of(cls, allowed: Bools, activity: Floats) -> "Search":
+        """Room for searches among the vertices `allowed`. Each begins with `ask`."""
         domains, (count, size) = Domains.of(allowed), allowed.shape
         return cls(
             domains,
@@ -58,19 +62,30 @@ class Search(NamedTuple):
             choices=np.empty(len(domains.lost) + 1, dtype=np.int64),
             guide=np.empty(count, dtype=np.int64),
             members=np.empty(size, dtype=np.int64),
-            counts=np.array([0, 0, _FIRST_RESTART]),
+            counts=np.zeros(3, dtype=np.int64),
+            asked=np.array([-np.inf]),
         )
 
 
 @inner_kernel
-def narrow(search: Search, allowed: Words) -> None:
-    """Go on at a lower value, which leaves these vertices. All that was learnt still holds."""
+def ask(
+    search: Search, arcs: Arcs, partners: Partners, costs: Floats, value: float, whole: bool
+) -> None:
+    """Begin to look below `value`. What was learnt still holds, unless that is above the last."""
+    domains = search.domains
     _restart(search)
-    search.counts[FAILURES], search.counts[RESTART_AT] = 0, _FIRST_RESTART
-    for facility in range(len(allowed)):
-        enqueue(search.domains, facility)
-        for word in range(allowed.shape[1]):
-            keep(search.domains, facility, word, allowed[facility, word], CHOICE, CHOICE)
+    if value > search.asked[0]:
+        undo(domains, 0)
+        forget_all(search.clauses)
+    search.asked[0], search.counts[FAILURES], search.counts[RESTART_AT] = value, 0, _FIRST_RESTART
+    for facility in range(len(costs)):
+        enqueue(domains, facility)
+        for word in range(domains.bits.shape[1]):
+            cheap, part = np.uint64(0), costs[facility, 64 * word : 64 * word + 64]
+            for bit in range(len(part)):
+                cheap |= np.uint64(part[bit] < value) << np.uint64(bit)
+            keep(domains, facility, word, cheap, CHOICE, CHOICE)
+    bind(arcs, partners, value, whole, domains.bits, search.members)
 
 
 @inner_kernel
@@ -82,7 +97,7 @@ def advance(search: Search, arcs: Arcs, work: int) -> int:
         if domains.counts[WAITING]:
             facility = dequeue(domains)
             emptied = revise_clauses(domains, search.clauses, facility)
-            emptied = emptied if domains.sizes[facility] else facility  # `narrow` can empty it
+            emptied = emptied if domains.sizes[facility] else facility  # `ask` can empty it
             if emptied < 0:
                 emptied = revise_partners(domains, arcs, facility, search.members)
             if emptied >= 0:

@@ -5,7 +5,7 @@ import pytest
 
 import loclab
 from loclab_methods import BranchAndBound, Milp
-from loclab_minimax import MinimaxTree, arcs, branching, clauses, links
+from loclab_minimax import MinimaxTree, NetworkMinimax, arcs, branching, clauses
 from tests.plugins.minimax.reference import Case, brute_force, random_case
 
 EXACT = {
@@ -109,9 +109,8 @@ def test_search_agrees_with_brute_force_however_it_is_paused(cramped, monkeypatc
         monkeypatch.setattr(branching, "_SLICE_WORK", 20)
         monkeypatch.setattr(branching, "_PATIENCE", 0)
         monkeypatch.setattr(arcs, "_BALL_BYTES", 0)
-        monkeypatch.setattr(arcs, "_FEW_PARTNERS", 0)
         monkeypatch.setattr(clauses, "_MOST_CLAUSES", 4)
-        monkeypatch.setattr(links, "_BLOCK_WORK", 0)
+        monkeypatch.setattr(branching, "_BLOCK_WORK", 0)
     for seed in range(40):
         case = ring_case(seed)
         assert_proves(loclab.solve(case.problem()), brute_force(case), seed)
@@ -123,6 +122,16 @@ def test_both_branchings_agree_on_domains_of_several_words(network):
         problem = hard(seed, m=70, n=5, partners=3, network=network)
         expected = loclab.solve(problem, EXACT["sequential"])
         assert_proves(loclab.solve(problem), expected.objective, seed)
+
+
+def test_the_search_agrees_with_the_tree_solver_where_all_facilities_are_linked():
+    for seed in range(10):
+        tree = loclab.load(loclab.generate("network-minimax", seed, m=20, n=30, degree=2))
+        anchors = np.eye(20)[np.random.default_rng(seed).integers(20, size=30)]
+        problem = NetworkMinimax(tree.network, 200 * anchors, tree.links.mutual_weights)
+        result = loclab.solve(problem)
+        assert result.iterations > 0
+        assert_proves(result, loclab.solve(problem, MinimaxTree()).objective, seed)
 
 
 @pytest.mark.parametrize("name", ["threshold", "sequential"])

@@ -8,9 +8,8 @@ import pytest
 import loclab
 from loclab import Branching, Run, Stop
 from loclab_minimax import arcs, clauses
-from loclab_minimax.domains import packed
-from loclab_minimax.links import fixed_costs, radii
-from loclab_minimax.search import FAILURES, FOUND, PAUSED, REFUTED, Search, advance, narrow
+from loclab_minimax.links import Links, Partners, fixed_costs, radii
+from loclab_minimax.search import FAILURES, FOUND, PAUSED, REFUTED, Search, advance, ask
 from loclab_minimax.separation import separated
 from loclab_minimax.sequential import Sequential
 from tests.plugins.minimax.reference import all_values, random_case
@@ -34,6 +33,19 @@ def plain_search(allowed, fits):
     return False
 
 
+def asked(costs, apart, distances, *values):
+    """A search for a placement with mutual limits only, and its arcs, after asking each value."""
+    partners = Partners.of(Links(distances, costs, costs, np.zeros_like(apart), apart))
+    search, links = (
+        Search.of(costs < np.inf, np.ones(len(costs))),
+        arcs.Arcs.of(partners, distances),
+    )
+    search.guide[:] = 0
+    for value in values:
+        ask(search, links, partners, costs, value, False)
+    return search, links
+
+
 @pytest.mark.parametrize("cramped", [False, True], ids=["roomy", "cramped"])
 def test_clause_learning_agrees_with_backtracking(cramped, monkeypatch):
     """Scattered domains over two words, and distances at random: failures are many."""
@@ -48,9 +60,7 @@ def test_clause_learning_agrees_with_backtracking(cramped, monkeypatch):
         apart = np.triu(rng.uniform(0.66, 0.73, (n, n)), 1)
         apart += apart.T + np.diag(np.full(n, np.inf))
         allowed = rng.permutation(m) // 8 == np.arange(n)[:, None]
-        search = Search.of(allowed, np.ones(n))
-        search.guide[:] = 0
-        links = arcs.Arcs.of(apart, distances, search.domains)
+        search, links = asked(np.where(allowed, 0, np.inf), apart, distances, 1.0)
         while (outcome := advance(search, links, 500)) == PAUSED:
             continue
         choices = allowed.nonzero()[1].reshape(n, -1)
@@ -67,11 +77,24 @@ def test_clause_learning_agrees_with_backtracking(cramped, monkeypatch):
     assert failures > 1000
 
 
-def test_a_lower_value_that_empties_a_domain_is_refuted():
-    search = Search.of(np.eye(2, dtype=bool), np.ones(2))
-    narrow(search, packed(np.array([[True, False], [True, False]])))
-    links = arcs.Arcs.of(np.full((2, 2), np.inf), 1 - np.eye(2), search.domains)
-    assert advance(search, links, 100) == REFUTED
+@pytest.mark.parametrize(("values", "outcome"), [((3.0, 2.0), REFUTED), ((2.0, 3.0), FOUND)])
+def test_a_lower_value_empties_a_domain_and_a_higher_one_fills_it(values, outcome):
+    costs = np.array([[1, 5], [5, 2.5]])
+    assert advance(*asked(costs, np.full((2, 2), np.inf), 1 - np.eye(2), *values), 100) == outcome
+
+
+def test_arcs_are_dropped_only_where_no_pair_of_vertices_is_too_far():
+    rng, n, m = np.random.default_rng(0), 30, 70
+    places = rng.random(m)
+    distances, allowed = abs(places - places[:, None]), rng.random((n, m)) < 0.06
+    apart = np.triu(rng.uniform(0.5, 0.9, (n, n)), 1)
+    apart += apart.T + np.diag(np.full(n, np.inf))
+    _, links = asked(np.where(allowed, 0, np.inf), apart, distances, 1.0)
+    for j, (start, stop) in enumerate(itertools.pairwise(links.first)):
+        longest = [distances[np.ix_(allowed[j], other)].max(initial=0) for other in allowed]
+        assert links.other[start:stop].tolist() == np.flatnonzero(longest > apart[j]).tolist()
+        assert (links.shelf_radii[links.shelves[start:stop]] <= links.radii[start:stop]).all()
+    assert 100 < links.first[-1] < n * (n - 1) - 100
 
 
 def test_separated_limits_are_the_shortest_chains_and_lose_no_placement():
