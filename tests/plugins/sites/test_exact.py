@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from loclab_sites import cover_space, max_cover, pack, solve_cover
+from loclab_sites import cover_space, max_cover, pack, plant_root, solve_cover
 from tests.plugins.sites.reference import (
     best_by_enumeration,
     best_by_milp,
@@ -65,3 +65,26 @@ def test_nothing_to_choose_or_to_cover(rows, clients, count):
     cover = solve_cover(pack(np.ones((rows, clients), bool)), np.ones(clients), count)
     assert len(set(cover.chosen)) == min(rows, count)
     assert cover.weight == cover.bound == (clients if rows and count else 0)
+
+
+def test_the_root_lists_each_undominated_row_once():
+    rng = np.random.default_rng(0)
+    members, weights = rng.random((400, 70)) < rng.uniform(0, 0.2, (400, 1)), np.arange(70.0) % 5
+    space = cover_space(weights, 400, 3)
+    plant_root(space, pack(members))
+    sets = [frozenset(np.flatnonzero(row & (weights > 0))) for row in members]
+    listed = [sets[row] for row in space.stack.rows[0, : space.stack.sizes[0]]]
+    assert len(listed) == len(set(listed)) > 128
+    assert set(listed) == {each for each in sets if not any(each < other for other in sets)}
+
+
+def test_branching_on_small_overlapping_sets_agrees_with_milp():
+    """Many of them become equal or dominated once a neighbour is chosen."""
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        members = np.zeros((45, 70), dtype=bool)
+        members[np.arange(45)[:, None], 40 + rng.integers(30, size=(45, 3))] = True
+        weights = rng.integers(1, 2 + seed % 3 * 20, 70).astype(float)
+        cover = solve_cover(pack(members), weights, 9)
+        assert cover.weight == cover.bound == covered(members, weights, cover.chosen)
+        assert cover.weight == pytest.approx(best_by_milp(members, weights, 9))
