@@ -50,8 +50,13 @@ def new_follower(xy: Floats, weights: Floats, count: int) -> Follower:
 
 def best_reply(follower: Follower, radii: Floats, work: float) -> Reply:
     """The best reply that `work` finds. The same discs always give the same one."""
-    sites = follower.xy[: len(follower.chosen)].copy()
-    return Reply(sites, *answer(follower, radii, sites, math.inf, work))
+    xy, cells, space, chosen = follower
+    sites = xy[: len(chosen)].copy()
+    covers = cells.covers[: _arrange(follower, radii, sites)]
+    chosen.fill(-1)
+    weight, bound = max_cover(space, covers, chosen, -math.inf, math.inf, work)
+    place_inside(xy, radii, cells, chosen, sites)
+    return Reply(sites, weight, bound)
 
 
 def closing_replies(follower: Follower, radii: Floats) -> Iterator[Reply]:

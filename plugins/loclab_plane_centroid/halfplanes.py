@@ -21,16 +21,47 @@ class Deepest(NamedTuple):
     """The weight of the heaviest half-plane that leaves the site out."""
 
 
+@kernel
 def heaviest_halfplanes(xy: Floats, weights: Floats) -> Floats:
     """Rows (a, b, c, weight) for half-planes ax + by <= c with unit normals, the heaviest first."""
     planes = _halfplanes(xy, weights)
-    return planes[np.argsort(-planes[:, 3], kind="stable")]
+    lightness, ordered = np.empty(len(planes)), np.empty(planes.shape)
+    for plane in range(len(planes)):
+        lightness[plane] = -planes[plane, 3]
+    for rank, plane in enumerate(np.argsort(lightness, kind="mergesort")):
+        for column in range(4):
+            ordered[rank, column] = planes[plane, column]
+    return ordered
 
 
 def deepest_point(planes: Floats, leeway: float = ROUNDING) -> Deepest:
     """The site that concedes least, if it may lie outside a half-plane by `leeway`."""
     x, y, conceded = _intersect(planes, leeway)
     return Deepest(np.array([x, y]), conceded)
+
+
+@kernel
+def recentre(xy: Floats, weights: Floats, standing: Floats, sites: Floats) -> None:
+    """Move each site to the (1|1)-centroid of the clients that it is nearest to, if it has any.
+
+    `standing` holds the clients' distances to the sites that cannot move.
+    """
+    nearest = np.full(len(xy), -1)
+    for client in range(len(xy)):
+        least = standing[client]
+        for site in range(len(sites) - 1, -1, -1):
+            if distance(point(xy, client), point(sites, site)) <= least:
+                nearest[client], least = site, distance(point(xy, client), point(sites, site))
+    own_xy, own_weights = np.empty((len(xy), 2)), np.empty(len(xy))
+    for site in range(len(sites)):
+        size = 0
+        for client in range(len(xy)):
+            own_xy[size, 0], own_xy[size, 1] = point(xy, client)
+            own_weights[size] = weights[client]
+            size += nearest[client] == site
+        if size:
+            planes = heaviest_halfplanes(own_xy[:size], own_weights[:size])
+            sites[site, 0], sites[site, 1], _ = _intersect(planes, ROUNDING)
 
 
 @kernel

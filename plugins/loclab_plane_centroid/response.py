@@ -4,7 +4,7 @@ import numpy as np
 
 from loclab import BestResponse, Floats
 from loclab_plane_centroid.follower import QUICK_WORK, best_reply
-from loclab_plane_centroid.halfplanes import deepest_point, heaviest_halfplanes
+from loclab_plane_centroid.halfplanes import recentre
 from loclab_plane_centroid.problem import PlaneCentroid
 
 
@@ -36,11 +36,6 @@ class PlaneResponse(BestResponse[PlaneCentroid]):
     def refine(self, leader: Floats) -> Floats:
         """Move each site to the (1|1)-centroid of the clients nearest to it."""
         market = self.problem.market
-        nearest, distances = market.nearest(leader)
-        nearest[self._standing < distances] = -1
         sites = market.inward(leader)
-        for site in np.unique(nearest[nearest >= 0]):
-            cluster = nearest == site
-            planes = heaviest_halfplanes(market.xy[cluster], market.weights[cluster])
-            sites[site] = deepest_point(planes).site
+        recentre(market.xy, market.weights, self._standing, sites)
         return market.outward(sites)
