@@ -34,7 +34,7 @@ class Field:
         """An error about this value, for the caller to raise. It may point at one of its keys."""
         place = self.source
         if not isinstance(place, str):
-            place = place.place_of(self.path if key is None else self._path_to(key))
+            place = place.place_of(".".join(filter(None, (self.path, key))))
         return InputError(": ".join(part for part in (place, self.path, str(cause)) if part))
 
     def get(self, key: str) -> "Field | None":
@@ -43,7 +43,8 @@ class Field:
             value = members[key]
         else:
             value = next((v for k, v in members.items() if str(k).casefold() == key), None)
-        return None if value is None else Field(value, self.source, self._path_to(key))
+        path = f"{self.path}.{key}" if self.path else key
+        return None if value is None else Field(value, self.source, path)
 
     def __getitem__(self, key: str) -> "Field":
         if (member := self.get(key)) is None:
@@ -55,7 +56,7 @@ class Field:
         known = list(known)
         for key in self.members():
             if str(key).casefold() not in known:
-                raise self.error(unknown("key", key, known), key)
+                raise self.error(unknown("key", key, known), str(key))
 
     def items(self) -> list["Field"]:
         if not isinstance(self.value, list | tuple):
@@ -119,9 +120,6 @@ class Field:
         if not isinstance(self.value, Mapping):
             raise self._expected("an object")
         return self.value
-
-    def _path_to(self, key: str) -> str:
-        return f"{self.path}.{key}" if self.path else key
 
     def _expected(self, wanted: str) -> InputError:
         found = json.dumps(self.value, ensure_ascii=False, default=str)
