@@ -5,8 +5,9 @@ from typing import Literal
 import numpy as np
 
 from loclab import Ints
+from loclab.jit import kernel
 from loclab_classic import weighting
-from loclab_classic.assignment import radius
+from loclab_classic.assignment import Assignment, radius
 from loclab_classic.swaps import Swap
 from loclab_sites import cover_space, explore, improve_cover, pack, plant_root
 
@@ -50,22 +51,19 @@ class CoverSearch:
 
     def least_cost_from(self, limit: float) -> float:
         """The radius that is needed at least, if no cover below `limit` exists."""
-        costs = np.r_[self._costs, self._moves.charges.fallback[self._critical]]
+        costs = np.concatenate([self._costs, self._moves.charges.fallback[self._critical]])
         return float(costs[costs >= limit].min(initial=self._horizon))
 
     def _add_farthest(self, limit: float) -> None:
         """Take in each open site's farthest client, if it is not covered."""
         served = self._moves.served
-        missed = np.flatnonzero(served.first >= limit)
-        missed = missed[np.argsort(-served.first[missed], kind="stable")]
-        farthest = missed[np.unique(served.nearest[missed], return_index=True)[1]]
-        new = np.setdiff1d(farthest, self._critical)
-        costs = served.costs[new]
-        clients, sites = np.divmod(np.flatnonzero(costs < self._horizon), costs.shape[1])
-        self._clients = np.append(self._clients, len(self._critical) + clients)
-        self._sites = np.append(self._sites, sites)
-        self._costs = np.append(self._costs, costs[clients, sites])
-        self._critical = np.append(self._critical, new)
+        new = _farthest_missed(served, limit, self._critical)
+        costs = served.costs.take(new, axis=0)
+        clients, sites = (costs < self._horizon).nonzero()
+        self._clients = np.concatenate([self._clients, len(self._critical) + clients])
+        self._sites = np.concatenate([self._sites, sites])
+        self._costs = np.concatenate([self._costs, costs[clients, sites]])
+        self._critical = np.concatenate([self._critical, new])
 
     def _cover_critical(self, limit: float, work: int) -> Verdict:
         moves = self._moves
@@ -102,3 +100,21 @@ class CoverSearch:
             self._moves.restore(chosen)
             return "covered"
         return "impossible" if level < 0 else "undecided"
+
+
+@kernel
+def _farthest_missed(served: Assignment, limit: float, known: Ints) -> Ints:
+    """Each slot's farthest client, if it pays the limit or more and is not known yet."""
+    farthest = np.full(len(served.sites) + 1, -1)
+    for client, cost in enumerate(served.first):
+        slot = served.nearest[client]
+        if cost >= limit and (farthest[slot] < 0 or cost > served.first[farthest[slot]]):
+            farthest[slot] = client
+    for client in known:
+        if farthest[served.nearest[client]] == client:
+            farthest[served.nearest[client]] = -1
+    count = 0
+    for client in farthest:
+        farthest[count] = client
+        count += client >= 0
+    return farthest[:count]

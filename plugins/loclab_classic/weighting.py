@@ -34,24 +34,23 @@ class Covering(NamedTuple):
     """For each site, the step at which it last opened or closed."""
 
 
+@kernel
 def covering(clients: Ints, reached: Ints, shape: tuple[int, int], sites: Ints) -> Covering:
     """The search at these sites, given each pair of a client and a site that reaches it."""
     height, width = shape
-    slot_of = np.full(width, -1)
-    slot_of[sites] = np.arange(len(sites))
-    in_use = slot_of[reached] >= 0
-    users, slots = clients[in_use], slot_of[reached[in_use]]
-    counts = np.bincount(users, minlength=height)
-    return Covering(
-        sites_of=_grouped(clients, reached, height),
-        clients_of=_grouped(reached, clients, width),
-        weights=np.ones(height, dtype=np.int64),
-        sites=sites.copy(),
-        counts=counts,
-        slot_sums=np.bincount(users, slots, height).astype(np.int64),
-        losses=np.bincount(slots[counts[users] == 1], minlength=len(sites)),
-        moved=np.zeros(width, dtype=np.int64),
-    )
+    clients_of = _grouped(reached, clients, width)
+    counts, slot_sums = np.zeros(height, np.int64), np.zeros(height, np.int64)
+    for slot, site in enumerate(sites):
+        for client in clients_of.members[clients_of.starts[site] : clients_of.starts[site + 1]]:
+            counts[client] += 1
+            slot_sums[client] += slot
+    losses = np.zeros(len(sites), np.int64)
+    for client in range(height):
+        if counts[client] == 1:
+            losses[slot_sums[client]] += 1
+    sites_of, weights = _grouped(clients, reached, height), np.ones(height, np.int64)
+    moved = np.zeros(width, np.int64)
+    return Covering(sites_of, clients_of, weights, sites.copy(), counts, slot_sums, losses, moved)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import linecache
 import os
 import sys
 from collections.abc import Callable
@@ -14,9 +15,8 @@ import platformdirs
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_digests: dict[str, str] = {}
-"""For each module with kernels, a digest of its source and of the kernel modules it imports."""
-_copies: dict[tuple[type, Any], Any] = {}
+_kernel_modules: dict[str, tuple[list[str], str]] = {}
+"""The lines and the digest of each module with kernels."""
 
 
 def kernel(function: F) -> F:
@@ -37,23 +37,21 @@ def inner_kernel(function: F) -> F:
     return _compiled(function, _module_folder(function.__module__), makes_arrays=False)
 
 
-def kernel_for(owner: type, function: Any) -> Any:
+def kernel_for(owner: Any, function: Any) -> Any:
     """A class's own copy of a function or a kernel, cached until either's source changes."""
-    if (owner, function) not in _copies:
-        _copies[owner, function] = _copy_for(owner, function)
-    return _copies[owner, function]
+    if function not in owner._kernels:
+        plain = getattr(function, "py_func", function)
+        copy = FunctionType(plain.__code__, plain.__globals__, None, plain.__defaults__)
+        copy.__qualname__ = f"{owner.__qualname__}.{plain.__name__}"
+        key = _hashed(owner._digest + _digest(plain.__module__))
+        folder = None if "<locals>" in owner.__qualname__ else _folder(owner.__module__, key)
+        makes_arrays = getattr(function, "targetoptions", {}).get("_nrt", True)
+        owner._kernels[function] = _compiled(copy, folder, makes_arrays)
+    return owner._kernels[function]
 
 
-def _copy_for(owner: type, function: Any) -> Any:
-    makes_arrays = getattr(function, "targetoptions", {}).get("_nrt", True)
-    plain = getattr(function, "py_func", function)
-    copy = FunctionType(plain.__code__, plain.__globals__, None, plain.__defaults__)
-    copy.__qualname__ = f"{owner.__qualname__}.{plain.__name__}"
-    modules = [plain.__module__, *(base.__module__ for base in owner.__mro__)]
-    folder = None
-    if _source(plain.__module__) and "<locals>" not in owner.__qualname__:
-        folder = _folder(owner.__module__, _hashed("".join(map(_digest, modules)).encode()))
-    return _compiled(copy, folder, makes_arrays)
+def class_digest(owner: type) -> str:
+    return _hashed("".join(_digest(base.__module__) for base in owner.__mro__))
 
 
 def _compiled(function: F, folder: Path | None, makes_arrays: bool) -> F:
@@ -68,33 +66,37 @@ def _compiled(function: F, folder: Path | None, makes_arrays: bool) -> F:
 
 
 def _module_folder(module: str) -> Path | None:
-    _digests[module] = _digest(module)
-    return _folder(module, _digests[module])
+    lines = _lines(module)
+    if module not in _kernel_modules or _kernel_modules[module][0] is not lines:
+        _kernel_modules[module] = lines, _digest(module)
+    return _folder(module, _kernel_modules[module][1])
 
 
 def _folder(module: str, digest: str) -> Path | None:
-    source = _source(module)
-    root = source and _writable_root(source.parent)
+    source = Path(_file(module))
+    root = _writable_root(source.parent) if source.is_file() else None
     return root / f"{module}-{digest}" if root else None
 
 
-@functools.cache
 def _digest(module: str) -> str:
-    if not (source := _source(module)):
-        return ""
-    imported = {_home(value) for value in vars(sys.modules[module]).values()}
-    callees = "".join(_digests[name] for name in sorted(imported & _digests.keys()))
-    return _hashed(source.read_bytes() + callees.encode())
+    """Of a module's source, and of that of the kernel modules that it imports."""
+    names = vars(sys.modules[module]).values() if module in sys.modules else ()
+    imported = ({_home(value) for value in names} - {module}) & _kernel_modules.keys()
+    return _hashed("".join([*_lines(module), *(_kernel_modules[m][1] for m in sorted(imported))]))
 
 
-def _hashed(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:12]
+def _hashed(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
-@functools.cache
-def _source(module: str) -> Path | None:
-    path = Path(getattr(sys.modules.get(module), "__file__", None) or "")
-    return path if path.is_file() else None
+def _lines(module: str) -> list[str]:
+    """A local plugin's text is in `linecache` as it was run, whatever its file holds by now."""
+    linecache.checkcache(_file(module))
+    return linecache.getlines(_file(module))
+
+
+def _file(module: str) -> str:
+    return getattr(sys.modules.get(module), "__file__", None) or "<none>"
 
 
 def _home(value: object) -> str:

@@ -25,8 +25,9 @@ class CompiledNeighborhood(Neighborhood[P], Compiled):
 
     `best_move`, `sample`, `apply`, `save` and `restore` are kernels, and so is any override of
     `shake`, `descend` or `anneal`. They see the attributes that the class annotates and `prepare`
-    sets, and can change the numbers among them. Of the problem they see `sense` and `better`, and
-    of the run `expired` and `best_value`. They may call Python methods that take no arguments.
+    sets, and can change the numbers among them. Of the problem they see `sense`, `better`,
+    `integral` and `tolerance`, and of the run `expired` and `best_value`. They may call Python
+    methods that take and return nothing.
     """
 
     _in_kernels: ClassVar[Mapping[str, str]] = {

@@ -12,7 +12,7 @@ from numba import types
 from numba.experimental import structref
 from numba.extending import is_jitted
 
-from loclab.jit.decorators import kernel, kernel_for
+from loclab.jit.decorators import class_digest, kernel, kernel_for
 from loclab.jit.object_type import Layout, object_type
 
 _CELLS = {bool: ctypes.c_bool, int: ctypes.c_int64, float: ctypes.c_double}
@@ -29,10 +29,13 @@ class Compiled:
     _in_kernels: ClassVar[Mapping[str, str]] = {}
     """Names that stand for another attribute when a kernel uses them."""
     _layout: ClassVar[Layout]
+    _digest: ClassVar[str]
+    _kernels: ClassVar[dict[Any, Any]]
     _cells: Any
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        cls._digest, cls._kernels = class_digest(cls), {}
         cls._layout = layout = _layout_of(cls)
         for name in layout.numbers:
             setattr(cls, name, _Number(name, getattr(cls, name, 0)))

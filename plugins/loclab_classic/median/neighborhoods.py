@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from loclab import Ints
-from loclab.jit import inner_kernel
+from loclab.jit import inner_kernel, kernel
 from loclab_classic.median import interchange
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.ranking import Ranking, rank, unranked
@@ -44,6 +44,7 @@ class MedianSwap(Swap):
             self.measure()
             self.report()
 
+    @kernel
     def kick(self, strength: int) -> None:
         """Shake and descend, and go back if that is worse."""
         before, value = self.save(), self.value
@@ -52,11 +53,12 @@ class MedianSwap(Swap):
         if self.value > value:
             self.restore(before)
 
+    @kernel
     def relink(self, guide: Ints) -> None:
         """Walk to another checkpoint by best swaps, and descend from the best solution between."""
-        differing = self.served.is_open.copy()
-        differing[guide] ^= True
-        best = self.save()
+        differing, best = self.served.is_open.copy(), self.save()
+        for site in guide:
+            differing[site] = not differing[site]
         interchange.relink(self.prices, self.served, differing, best)
         self.restore(best)
         self.descend()

@@ -1,10 +1,12 @@
 import os
+import pickle
 import subprocess
 import sys
 
 import numpy as np
 
 from loclab.jit import kernel, lowest_bit, popcount, random_below, random_state
+from loclab.local_plugins import PluginFile, adopt
 
 
 @kernel
@@ -41,3 +43,17 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path):
         return int(done.stdout), b"Compiling" in done.stderr
 
     assert [output(1), output(None), output(2)] == [(1, True), (1, False), (2, True)]
+
+
+def test_a_plugin_file_is_cached_by_the_text_that_was_run(tmp_path, scratch_registry):
+    """A worker gets the text of a plugin whose file may have changed since."""
+    path = tmp_path / "edited.py"
+    path.write_text("# changed since")
+    source = (
+        "import loclab\nfrom loclab.jit import kernel\n@kernel\ndef inner(): return {}\n"
+        "@kernel\ndef outer(): return inner()\n"
+        "class Edited(loclab.Solver):\n name = 'edited'\n def solve(self, problem, run): ..."
+    )
+    for value in (1, 2):
+        adopt(pickle.dumps([PluginFile(path, source.format(value))]))
+        assert sys.modules["loclab_local_edited"].outer() == value
