@@ -6,7 +6,8 @@ goes on where it stopped.
 settings (besides those of `loclab run`):
   solver=NAME                 a label of the experiment, or any solver or preset
   trials=N                    settings to try, the defaults included; 50 by default
-  aim=quality|time            better values, or a target reached sooner
+  aim=quality|bound           better values, or tighter bounds
+  aim=time|proof              a target reached sooner, or a proof
   space.KEY='{low:1,high:9}'  another range; [a,b] gives choices, and null leaves KEY as it is
   holdout=SHARE               of the instances; 0.33 by default
 

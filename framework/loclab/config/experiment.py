@@ -22,6 +22,7 @@ from loclab.local_plugins import register
 
 Given = str | os.PathLike[str] | Mapping[str, Any]
 """An experiment as the user gives it: a YAML path, a name in conf/experiment, or a mapping."""
+Aim = Literal["quality", "bound", "time", "proof"]
 
 _MOST_VARIANTS = 1000
 _LISTS = ("instances", "seeds", "plugins")
@@ -54,7 +55,7 @@ class Experiment(Params):
 
     trials: int = param(50, "settings to try, the defaults included", least=1, most=100_000)
     space: dict[str, Any] = param({}, "changes to the solver's own search space")
-    aim: Literal["quality", "time"] = param("quality", "better values, or a target sooner")
+    aim: Aim = param("quality", "better values or bounds, or a target or a proof sooner")
     holdout: float = param(0.33, "the share of instances kept from tuning", least=0, most=0.9)
     race: bool = param(True, "drop a trial once it is behind the best")
     batch: int = param(1, "trials raced at a time", least=1)

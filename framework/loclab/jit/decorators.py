@@ -13,10 +13,13 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 
+from loclab.core.clock import off_clock
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _kernel_modules: dict[str, tuple[list[str], str]] = {}
 """The lines and the digest of each module with kernels."""
+_copies: dict[tuple[type, Any], Any] = {}
 
 
 def kernel(function: F) -> F:
@@ -39,15 +42,20 @@ def inner_kernel(function: F) -> F:
 
 def kernel_for(owner: Any, function: Any) -> Any:
     """A class's own copy of a function or a kernel, cached until either's source changes."""
-    if function not in owner._kernels:
-        plain = getattr(function, "py_func", function)
-        copy = FunctionType(plain.__code__, plain.__globals__, None, plain.__defaults__)
-        copy.__qualname__ = f"{owner.__qualname__}.{plain.__name__}"
-        key = _hashed(owner._digest + _digest(plain.__module__))
-        folder = None if "<locals>" in owner.__qualname__ else _folder(owner.__module__, key)
-        makes_arrays = getattr(function, "targetoptions", {}).get("_nrt", True)
-        owner._kernels[function] = _compiled(copy, folder, makes_arrays)
-    return owner._kernels[function]
+    if (owner, function) not in _copies:
+        with off_clock():
+            _copies[owner, function] = _copy_for(owner, function)
+    return _copies[owner, function]
+
+
+def _copy_for(owner: Any, function: Any) -> Any:
+    plain = getattr(function, "py_func", function)
+    copy = FunctionType(plain.__code__, plain.__globals__, None, plain.__defaults__)
+    copy.__qualname__ = f"{owner.__qualname__}.{plain.__name__}"
+    key = _hashed(owner._digest + _digest(plain.__module__))
+    importable = owner.__module__ != "__main__" and "<locals>" not in owner.__qualname__
+    folder = _folder(owner.__module__, key) if importable else None
+    return _compiled(copy, folder, getattr(function, "targetoptions", {}).get("_nrt", True))
 
 
 def class_digest(owner: type) -> str:

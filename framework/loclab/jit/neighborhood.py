@@ -80,8 +80,10 @@ class CompiledNeighborhood(Neighborhood[P], Compiled):
     @inner_kernel
     def anneal(self, temperature: float, moves: int) -> None:
         for tried in range(moves):
+            if tried % _MOVES_BETWEEN_LOOKS == 0 and self.run.expired:
+                return
             move = self.sample()
-            if move is None or (tried % _MOVES_BETWEEN_LOOKS == 0 and self.run.expired):
+            if move is None:
                 return
             loss = self.problem.sense * (move.value - self.value)
             if loss <= 0 or loss <= -temperature * math.log(1 - random_unit(self.random)):

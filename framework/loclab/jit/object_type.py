@@ -6,7 +6,7 @@ import functools
 import inspect
 import zlib
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from numba import types
 from numba.core import cgutils, errors, imputils
@@ -22,18 +22,9 @@ from numba.extending import (
     unbox,
 )
 
+from loclab.jit.layout import layout_of
+
 _NUMBERS = {bool: types.boolean, int: types.int64, float: types.float64}
-
-
-class Layout(NamedTuple):
-    """Where the attributes of a class are kept."""
-
-    cells: Any
-    """A C struct: the addresses of the object, its fixed attributes and its parts; its numbers."""
-    numbers: dict[str, type]
-    parts: list[str]
-    """The attributes that are `Compiled` themselves."""
-    fixed: list[str]
 
 
 class _ObjectType(types.Type):
@@ -51,7 +42,7 @@ class _ObjectType(types.Type):
 
     def stored(self, name: str) -> Any:
         """The type of an annotated attribute, or None."""
-        layout: Layout = self.owner._layout
+        layout = layout_of(self.owner)
         if name in layout.numbers:
             return _NUMBERS[layout.numbers[name]]
         if name in layout.parts:
@@ -145,7 +136,7 @@ def _call_python(context: Any, builder: Any, kind: _ObjectType, name: str, cells
 
 @lower_getattr_generic(_ObjectType)
 def _get(context: Any, builder: Any, kind: _ObjectType, cells: Any, name: str) -> Any:
-    name, layout = kind.meaning(name), kind.owner._layout
+    name, layout = kind.meaning(name), layout_of(kind.owner)
     if (stored := kind.stored(name)) is None:
         signature = _signature(context.typing_context, kind, name, ())
         return _call(context, builder, name, signature, [cells])
@@ -163,7 +154,7 @@ def _get(context: Any, builder: Any, kind: _ObjectType, cells: Any, name: str) -
 @lower_setattr_generic(_ObjectType)
 def _set(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     kind = signature.args[0]
-    if name not in kind.owner._layout.numbers:
+    if name not in layout_of(kind.owner).numbers:
         raise errors.TypingError(f"a kernel can set only numbers, not {kind.owner.__name__}.{name}")
     stored = kind.stored(name)
     value = context.cast(builder, values[1], signature.args[1], stored)
@@ -173,5 +164,5 @@ def _set(context: Any, builder: Any, signature: Any, values: Any, name: str) -> 
 
 
 def _cell(context: Any, builder: Any, kind: _ObjectType, cells: Any, name: str, held: Any) -> Any:
-    offset = context.get_constant(types.intp, getattr(kind.owner._layout.cells, name).offset)
+    offset = context.get_constant(types.intp, getattr(layout_of(kind.owner).cells, name).offset)
     return builder.bitcast(builder.gep(cells, [offset]), context.get_data_type(held).as_pointer())

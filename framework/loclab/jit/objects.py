@@ -13,9 +13,8 @@ from numba.experimental import structref
 from numba.extending import is_jitted
 
 from loclab.jit.decorators import class_digest, kernel, kernel_for
-from loclab.jit.object_type import Layout, object_type
-
-_CELLS = {bool: ctypes.c_bool, int: ctypes.c_int64, float: ctypes.c_double}
+from loclab.jit.layout import layout_of, read_layout
+from loclab.jit.object_type import object_type
 
 
 class Compiled:
@@ -28,15 +27,13 @@ class Compiled:
 
     _in_kernels: ClassVar[Mapping[str, str]] = {}
     """Names that stand for another attribute when a kernel uses them."""
-    _layout: ClassVar[Layout]
     _digest: ClassVar[str]
-    _kernels: ClassVar[dict[Any, Any]]
     _cells: Any
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        cls._digest, cls._kernels = class_digest(cls), {}
-        cls._layout = layout = _layout_of(cls)
+        cls._digest = class_digest(cls)
+        layout = read_layout(cls)
         for name in layout.numbers:
             setattr(cls, name, _Number(name, getattr(cls, name, 0)))
         for name in (*layout.parts, *layout.fixed):
@@ -47,8 +44,9 @@ class Compiled:
 
     def __new__(cls, *_: Any, **__: Any) -> typing.Self:
         self = super().__new__(cls)
-        defaults = {name: getattr(cls, name) for name in cls._layout.numbers}
-        self._cells = cls._layout.cells(_owner=id(self), **defaults)
+        layout = layout_of(cls)
+        defaults = {name: getattr(cls, name) for name in layout.numbers}
+        self._cells = layout.cells(_owner=id(self), **defaults)
         return self
 
     def __reduce__(self) -> typing.NoReturn:
@@ -68,7 +66,7 @@ class Compiled:
     @functools.cached_property
     def _numba_type_(self) -> Any:
         """numba asks for this at each call. The first time, the cells get their addresses."""
-        layout, cells, fixed_type = self._layout, self._cells, None
+        layout, cells, fixed_type = layout_of(type(self)), self._cells, None
         parts = [getattr(self, name) for name in layout.parts]
         for name, part in zip(layout.parts, parts, strict=True):
             setattr(cells, name, ctypes.addressof(part._cells))
@@ -79,24 +77,6 @@ class Compiled:
             fixed_type = self._pinned._numba_type_.field_dict["values"]
         self._address = ctypes.addressof(cells)
         return object_type(type(self), fixed_type, tuple(part._numba_type_ for part in parts))
-
-
-def _layout_of(cls: type) -> Layout:
-    numbers: dict[str, type] = {}
-    parts: list[str] = []
-    fixed: list[str] = []
-    for name, hint in typing.get_type_hints(cls).items():
-        if typing.get_origin(hint) is ClassVar or name == "_cells":
-            continue
-        if hint in _CELLS:
-            numbers[name] = hint
-        else:
-            (parts if Compiled in getattr(hint, "__mro__", ()) else fixed).append(name)
-    fields: list[tuple[str, Any]] = [
-        (name, ctypes.c_void_p) for name in ("_owner", "_fixed", *parts)
-    ]
-    fields += [(name, _CELLS[hint]) for name, hint in numbers.items()]
-    return Layout(type("Cells", (ctypes.Structure,), {"_fields_": fields}), numbers, parts, fixed)
 
 
 class _Number:

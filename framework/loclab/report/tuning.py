@@ -10,7 +10,12 @@ from loclab.report import charts
 from loclab.report.parts import Caution, Chart, Part, Section
 from loclab.report.tables import Table
 
-_LOSSES = {"quality": "relative difference in value", "time": "difference in log seconds"}
+_LOSSES = {
+    "quality": "relative difference in value",
+    "bound": "relative difference in bound",
+    "time": "difference in log seconds to the target",
+    "proof": "difference in log seconds to a proof",
+}
 
 
 def tuning_section(tuning: Tuning) -> Section:

@@ -58,6 +58,29 @@ def test_a_better_value_has_a_smaller_loss_whatever_the_defaults_score(sense, de
     assert losses == sorted(set(losses))
 
 
+@pytest.mark.parametrize("sense", Sense)
+def test_a_tighter_bound_has_a_smaller_loss(sense):
+    def result(bound):
+        return Result(status="unknown", bound=bound)
+
+    case = SimpleNamespace(name="a", sense=sense, tolerance=1e-9)
+    job = SimpleNamespace(pairing=SimpleNamespace(case=case))
+    loss = Losses("bound", [(job, result(sense * 30))])
+    losses = [loss(job, result(bound)) for bound in (sense * 40, sense * 30, sense * -5, None)]
+    assert losses == pytest.approx([-10 / 40, 0, 35 / 65, 2])
+
+
+@pytest.mark.parametrize(("aim", "seconds"), [("time", [1, 2, 50]), ("proof", [3, 50, 50])])
+def test_time_counts_to_the_best_value_and_proof_to_the_end(aim, seconds):
+    job = SimpleNamespace(pairing=SimpleNamespace(cell=SimpleNamespace(stop={"seconds": 5})))
+    results = [
+        Result(status="optimal", stopped_by="proof", seconds_to_best=1, seconds=3),
+        Result(status="feasible", stopped_by="target", seconds_to_best=2, seconds=2),
+        Result(status="feasible", stopped_by="seconds", seconds_to_best=1, seconds=5),
+    ]
+    assert [math.exp(Losses(aim, [])(job, each)) for each in results] == pytest.approx(seconds)
+
+
 def test_a_tuning_resumes_to_the_same_trials_on_any_workers(study, stored):
     whole = tune(study, "output=whole", "workers=2", "batch=2")
     tune(study, "trials=11", "batch=2")

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import cloudpickle
 import numpy as np
 import pytest
 from numba.core.errors import TypingError
@@ -122,3 +123,22 @@ def test_an_inherited_kernel_is_cached_until_the_subclass_changes(tmp_path):
         return int(done.stdout), b"Compiling" in done.stderr
 
     assert [output(1), output(1), output(2)] == [(1, True), (1, False), (2, True)]
+
+
+def test_a_class_from_a_notebook_can_be_sent_to_a_worker():
+    class Local(Account):
+        rate: float = 2.0
+
+        @inner_kernel
+        def fee(self):
+            return self.rate
+
+    Local(1.0).fee()
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)(1.0).fee())"
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
+    try:
+        sent = cloudpickle.dumps(Local)
+    finally:
+        cloudpickle.unregister_pickle_by_value(sys.modules[__name__])
+    done = subprocess.run([sys.executable, "-c", script], input=sent, capture_output=True)
+    assert done.stdout.strip() == b"2.0", done.stderr.decode()

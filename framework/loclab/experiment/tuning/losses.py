@@ -13,21 +13,28 @@ _MISS_FACTOR = 10
 _LEAST_SECONDS = 1e-6
 _NO_ANSWER = 2.0
 _DIGITS = 12
+TIMED = {"time": "time to target", "proof": "time to a proof"}
+"""The aims whose loss is log seconds, and what they time."""
 
 
 class Losses:
-    """For quality, the relative difference from the defaults' mean value. For time, log seconds."""
+    """The relative difference from the defaults' mean value or bound, or else log seconds."""
 
     def __init__(self, aim: str, defaults: Iterable[tuple[Job, Result]]) -> None:
         self._aim = aim
         values = defaultdict(list)
         for job, result in defaults:
-            if result.objective is not None and not result.failed:
-                values[job.pairing.case.name].append(result.objective)
+            if (value := self._value(result)) is not None:
+                values[job.pairing.case.name].append(value)
         self._references = {case: statistics.fmean(each) for case, each in values.items()}
 
     def __call__(self, job: Job, result: Result) -> float:
-        return _log_seconds(job, result) if self._aim == "time" else self._gap(job, result)
+        return self._log_seconds(job, result) if self._aim in TIMED else self._gap(job, result)
+
+    def _value(self, result: Result) -> float | None:
+        if result.failed:
+            return None
+        return result.bound if self._aim == "bound" else result.objective
 
     def _gap(self, job: Job, result: Result) -> float:
         """The relative difference, squeezed within ±1 so that no instance outweighs the rest.
@@ -35,22 +42,21 @@ class Losses:
         It is strictly monotone in the value, even where the defaults score zero or find nothing.
         """
         case = job.pairing.case
-        if result.failed or result.status == "unknown":
-            return _NO_ANSWER
-        if result.objective is None:
-            return 0.0
+        if (value := self._value(result)) is None:
+            return 0.0 if result.status == "infeasible" else _NO_ANSWER
         reference = self._references.get(case.name, 0.0)
         scale = abs(reference) if abs(reference) > case.tolerance else 1.0
-        difference = case.sense * (result.objective - reference)
+        difference = case.sense * (reference - value if self._aim == "bound" else value - reference)
         return round(difference / (scale + abs(difference)), _DIGITS)
 
-
-def _log_seconds(job: Job, result: Result) -> float:
-    if result.stopped_by in ("target", "proof") and not result.failed:
-        seconds = result.seconds_to_best or result.seconds
-    else:
-        seconds = _MISS_FACTOR * max(result.seconds, job.pairing.cell.stop["seconds"] or 0)
-    return math.log(max(seconds, _LEAST_SECONDS))
+    def _log_seconds(self, job: Job, result: Result) -> float:
+        if self._aim == "time" and result.stopped_by in ("target", "proof") and not result.failed:
+            seconds = result.seconds_to_best or result.seconds
+        elif result.status in ("optimal", "infeasible"):
+            seconds = result.seconds
+        else:
+            seconds = _MISS_FACTOR * max(result.seconds, job.pairing.cell.stop["seconds"] or 0)
+        return math.log(max(seconds, _LEAST_SECONDS))
 
 
 def margin(differences: Sequence[float], confidence: float) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Self
 
+from loclab.config.experiment import Aim
 from loclab.experiment.tuning.space import Dimension
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ class Tuning:
     """The mean held-out loss of the best settings less that of the defaults."""
     interval: Sequence[float] | None
     """Its 95% confidence interval, with the instance as the unit."""
-    aim: Literal["quality", "time"]
+    aim: Aim
     """For quality a loss is a relative difference in value, for time the logarithm of seconds."""
     best_trial: int
     trials: Sequence[Trial]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from loclab.core.result import Result
 from loclab.experiment.plan import Job
-from loclab.experiment.tuning.losses import Losses, margin
+from loclab.experiment.tuning.losses import TIMED, Losses, margin
 
 DEFAULT, TUNED = "default", "tuned"
 
@@ -37,7 +37,7 @@ def compare(aim: str, runs: Sequence[tuple[Job, Result]]) -> Verdict:
         signed[job.pairing.case.data].append(sign * loss(job, result))
     changes = [2 * statistics.fmean(losses) for losses in signed.values()]
     change = statistics.fmean(changes)
-    measure = "time to target" if aim == "time" else "objective"
+    measure = TIMED.get(aim, "bound" if aim == "bound" else "objective")
     found = f"the tuned settings' {measure} is {_worded(aim, change)}"
     if len(changes) == 1:
         return Verdict(f"One held-out instance is too few to judge: on it {found}.", False, change)
@@ -57,7 +57,7 @@ def compare(aim: str, runs: Sequence[tuple[Job, Result]]) -> Verdict:
 def _worded(aim: str, change: float) -> str:
     if change == 0:
         return "the same"
-    if aim == "time":
+    if aim in TIMED:
         return (
             f"{math.exp(min(abs(change), 700)):.3g} times {'shorter' if change < 0 else 'longer'}"
         )
