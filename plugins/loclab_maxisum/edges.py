@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints
+from loclab import Floats
 from loclab.jit import inner_kernel, kernel
 from loclab_maxisum.distances import Graph, Indices, Rows, end_rows
 
@@ -18,6 +18,8 @@ _FLAT = 1e-12
 
 START, END, PEAK_START, PEAK_END, VALUE, COST = range(6)
 """The columns of a piece: its ends, the ends of its maximum, and the sums at `PEAK_START`."""
+_OFFSET, _REPULSION, _DEMAND = range(3)
+"""The columns of a turn: where distances turn to fall, and for how much weight."""
 
 
 class Profile(NamedTuple):
@@ -31,27 +33,16 @@ class Profile(NamedTuple):
     cost_slopes: Floats
 
 
-class Turns(NamedTuple):
-    """Where the distance to each vertex turns to fall."""
-
-    offsets: Floats
-    vertices: Indices
-    """Those that turn inside the edge, in order."""
-    repulsion_behind: float
-    """That of the vertices whose distance falls from the tail on."""
-    demand_behind: float
-
-
 @kernel
 def profile_of(graph: Graph, rows: Rows, edge: int) -> Profile:
     from_tail, from_head = end_rows(graph, rows, edge)
     tail, head, length = graph.tails[edge], graph.heads[edge], graph.lengths[edge]
     turns = _turns(graph, from_tail, from_head, length)
-    size = len(turns.vertices) + 2
+    size = len(turns) + 1
     profile = Profile(
         np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     )
-    last = _find_knots(graph, turns, profile)
+    last = _find_knots(graph, turns, _by_offset(turns, length), profile)
     offsets, values, costs, value_slopes, cost_slopes = profile
     offsets[last], values[0], costs[0] = length, rows.values[tail], rows.costs[tail]
     _integrate(offsets, value_slopes[:last], graph.total_repulsion, values)
@@ -64,70 +55,92 @@ def profile_of(graph: Graph, rows: Rows, edge: int) -> Profile:
 
 
 @kernel
-def _turns(graph: Graph, from_tail: Floats, from_head: Floats, length: float) -> Turns:
-    """Where a vertex turns is as good as random, so this loop takes no branch on it."""
-    offsets, inside = np.empty(len(from_tail)), np.empty(len(from_tail), np.uint32)
-    count, repulsion, demand = 0, 0.0, 0.0
-    for vertex in range(len(from_tail)):
-        offsets[vertex] = offset = (from_head[vertex] - from_tail[vertex] + length) / 2
-        behind = offset <= graph.resolution
-        repulsion += behind * graph.repulsion[vertex]
-        demand += behind * graph.demand[vertex]
-        inside[count] = vertex
-        count += (not behind) & (offset < length - graph.resolution)
-    return Turns(
-        offsets, _by_offset(inside[:count], offsets, length, graph.resolution), repulsion, demand
-    )
+def _turns(graph: Graph, from_tail: Floats, from_head: Floats, length: float) -> Floats:
+    """A row for the turn at the tail, and then rows for those inside the edge.
+
+    Whole branches of a network turn at one point. Most such repeats are pooled here, by remembering
+    the last turn in each short cell of the edge, so that few are left to sort.
+    """
+    size = len(from_tail)
+    turns, latest, count = np.empty((size + 1, 3)), np.zeros(size + 1, np.uint32), 1
+    inside, turns[0, _REPULSION], turns[0, _DEMAND] = _sides(graph, from_tail, from_head, length)
+    turns[0, _OFFSET], cells_a_unit = 0.0, size / length
+    for vertex in inside:
+        offset = (from_head[vertex] - from_tail[vertex] + length) / 2
+        cell = np.uint32(offset * cells_a_unit + 0.5)
+        turn = latest[cell]
+        if abs(turns[turn, _OFFSET] - offset) > graph.resolution:
+            turn = latest[cell] = np.uint32(count)
+            turns[turn, _OFFSET], turns[turn, _REPULSION], turns[turn, _DEMAND] = offset, 0.0, 0.0
+            count += 1
+        turns[turn, _REPULSION] += graph.repulsion[vertex]
+        turns[turn, _DEMAND] += graph.demand[vertex]
+    return turns[:count]
 
 
 @kernel
-def _by_offset(vertices: Indices, offsets: Floats, length: float, resolution: float) -> Indices:
-    """Sort into as many cells of the edge as there are vertices, and then within the cells."""
-    count = len(vertices)
-    starts, crowd = np.zeros(count + 2, np.uint32), 0
-    cells_a_unit, steps_a_unit = count / length, 1 / resolution
-    for vertex in vertices:
-        starts[np.uint32(offsets[vertex] * cells_a_unit) + 1] += 1
+def _sides(
+    graph: Graph, from_tail: Floats, from_head: Floats, length: float
+) -> tuple[Indices, float, float]:
+    """The vertices that turn inside the edge, and the weights of those behind its tail.
+
+    A vertex's side is as good as random, so the loop takes no branch on it.
+    """
+    inside, count = np.empty(len(from_tail), np.uint32), 0
+    repulsion = demand = 0.0
+    for vertex in range(len(from_tail)):
+        offset = (from_head[vertex] - from_tail[vertex] + length) / 2
+        behind = offset <= graph.resolution
+        repulsion += behind * graph.repulsion[vertex]
+        demand += behind * graph.demand[vertex]
+        inside[np.uint32(count)] = vertex
+        count += (not behind) & (offset < length - graph.resolution)
+    return inside[:count], repulsion, demand
+
+
+@kernel
+def _by_offset(turns: Floats, length: float) -> Indices:
+    """Sort into as many cells of the edge as there are turns, and then within the cells."""
+    count, crowd = len(turns), 0
+    starts, order = np.zeros(count + 2, np.uint32), np.empty(count, np.uint32)
+    cells_a_unit = count / length if count > 1 else 0.0
+    for turn in range(count):
+        starts[np.uint32(turns[turn, _OFFSET] * cells_a_unit) + 1] += 1
     for cell in range(count):
         crowd = max(crowd, starts[cell + 1])
         starts[cell + 1] += starts[cell]
-    ordered, steps = np.empty(count, np.uint32), np.empty(count, np.int64)
-    for vertex in vertices:
-        home = np.uint32(offsets[vertex] * cells_a_unit)
-        # Whole branches of a network turn at one point, but for rounding: they get equal keys.
-        ordered[starts[home]], steps[starts[home]] = vertex, int(offsets[vertex] * steps_a_unit)
+    for turn in range(count):
+        home = np.uint32(turns[turn, _OFFSET] * cells_a_unit)
+        order[starts[home]] = turn
         starts[home] += 1
-    _shell_sort(steps, ordered, crowd)
-    return ordered
+    _shell_sort(order, turns, crowd)
+    return order
 
 
 @inner_kernel
-def _shell_sort(keys: Ints, items: Indices, disorder: int) -> None:
-    """Sort both by the keys, none of which is more than `disorder` from its place."""
+def _shell_sort(order: Indices, turns: Floats, disorder: int) -> None:
+    """No turn is more than `disorder` from its place."""
     gap = disorder
     while gap > 1:
         gap = gap // 7 | 1
-        for start in range(gap, len(keys)):
-            if keys[start - gap] > keys[start]:
-                place, key, item = start, keys[start], items[start]
-                while place >= gap and keys[place - gap] > key:
-                    keys[place], items[place] = keys[place - gap], items[place - gap]
-                    place -= gap
-                keys[place], items[place] = key, item
+        for start in range(gap, len(order)):
+            place, turn = start, order[start]
+            while place >= gap and turns[order[place - gap], _OFFSET] > turns[turn, _OFFSET]:
+                order[place] = order[place - gap]
+                place -= gap
+            order[place] = turn
 
 
 @inner_kernel
-def _find_knots(graph: Graph, turns: Turns, profile: Profile) -> int:
+def _find_knots(graph: Graph, turns: Floats, order: Indices, profile: Profile) -> int:
     """Write the offset of each knot before the head and the slopes after it, and count them."""
     offsets, _, _, value_slopes, cost_slopes = profile
-    value_slopes[0] = value_slope = graph.total_repulsion - 2 * turns.repulsion_behind
-    cost_slopes[0] = cost_slope = graph.total_demand - 2 * turns.demand_behind
-    offsets[0], knot, offset = 0.0, 0, 0.0
-    for vertex in turns.vertices:
-        apart = turns.offsets[vertex] > offset + graph.resolution
-        knot, offset = knot + apart, turns.offsets[vertex] if apart else offset
-        value_slope -= 2 * graph.repulsion[vertex]
-        cost_slope -= 2 * graph.demand[vertex]
+    knot, offset, value_slope, cost_slope = 0, 0.0, graph.total_repulsion, graph.total_demand
+    for turn in order:
+        if turns[turn, _OFFSET] > offset + graph.resolution:
+            knot, offset = knot + 1, turns[turn, _OFFSET]
+        value_slope -= 2 * turns[turn, _REPULSION]
+        cost_slope -= 2 * turns[turn, _DEMAND]
         offsets[knot], value_slopes[knot], cost_slopes[knot] = offset, value_slope, cost_slope
     return knot + 1
 
