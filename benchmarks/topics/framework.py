@@ -28,6 +28,15 @@ FAMILIES: dict[str, dict[str, Any]] = {
     "network-minimax-hard": {},
     "network-maxisum": {},
 }
+EXACT: dict[str, dict[str, Any]] = {
+    "medianoid": {"p": 10, "r": 10},
+    "p-median": {"p": 10},
+    "p-center": {"p": 10},
+    "max-cover": {"p": 10},
+    "plane-weber": {},
+    "network-minimax": {},
+    "network-maxisum": {},
+}
 
 
 def tables(bench: Bench) -> Iterator[Table]:
@@ -55,6 +64,13 @@ def tables(bench: Bench) -> Iterator[Table]:
         "compiled kernels; the target is under 20. NumPy, the timers and the calls from kernels "
         "back to Python count as Python. Unpacking a kernel's arguments does not.",
         [_shares(family, problem, seconds) for family, problem in problems.items()],
+    )
+    yield Table(
+        "The exact solvers' share",
+        "The same for each problem's default exact solver, on the plain and the hard family at "
+        f"n = 100, to a proof or for about {seconds:g} s. In a run of a few milliseconds most of "
+        "the Python is a fixed cost: building arrays with NumPy, and reporting solutions.",
+        [_exact_shares(family, settings, seconds) for family, settings in EXACT.items()],
     )
     yield Table(
         "Compiled loops",
@@ -88,6 +104,15 @@ def _shares(family: str, problem: loclab.Problem[Any], seconds: float) -> dict[s
     for solver in SEARCHES:
         fits = takes_turns or solver != "alternating"
         row[solver] = round(100 * python_share(problem, solver, seconds)[0]) if fits else ""
+    return row
+
+
+def _exact_shares(family: str, settings: dict[str, Any], seconds: float) -> dict[str, Any]:
+    row: dict[str, Any] = {"generator": family}
+    for kind, generator in (("plain", family), ("hard", f"{family}-hard")):
+        problem = loclab.load(loclab.generate(generator, n=100, **settings))
+        share, taken = python_share(problem, problem.default_solver, seconds)
+        row |= {f"{kind}, ms": 1e3 * taken, f"{kind}, % Python": round(100 * share)}
     return row
 
 

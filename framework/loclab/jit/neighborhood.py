@@ -24,10 +24,11 @@ class CompiledNeighborhood(Neighborhood[P], Compiled):
     """For moves so cheap that even one Python call an iteration would take most of the time.
 
     `best_move`, `sample`, `apply`, `save` and `restore` are kernels, and so is any override of
-    `shake`, `descend` or `anneal`. They see the attributes that the class annotates and `prepare`
-    sets, and can change the numbers among them. Of the problem they see `sense`, `better`,
-    `integral` and `tolerance`, and of the run `expired` and `best_value`. They may call Python
-    methods that take and return nothing.
+    `shake`, `descend` or `anneal`. They can be called once `prepare` has returned.
+
+    A kernel sees the attributes that the class annotates, and can set the numbers among them. Of
+    the problem it sees `sense`, `better`, `integral` and `tolerance`, and of the run `expired` and
+    `best_value`. It may call a Python method that takes and returns nothing, such as `restart`.
     """
 
     _in_kernels: ClassVar[Mapping[str, str]] = {
