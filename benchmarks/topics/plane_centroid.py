@@ -1,7 +1,6 @@
 """The centroid and the medianoid in the plane."""
 
 import time
-import tracemalloc
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 import yaml
 
 import loclab
-from benchmarks.bench import Bench, Table
+from benchmarks.bench import Bench, Table, peak_megabytes
 from benchmarks.topics.centroid import by_milp
 from loclab_plane_centroid import PlaneCentroid
 from loclab_plane_centroid.discs import list_cells
@@ -45,7 +44,9 @@ def follower_race(problem: Any, leader: Any) -> tuple[float, float]:
 
     answer()
     reply, ours = timed(answer)
-    covers = follower.cells.covers[: list_cells(market.xy, market.radii(leader), follower.cells, 0)]
+    covers = follower.cells.covers[
+        : list_cells(market.xy, market.radii(leader), follower.cells, 0, 1)
+    ]
     bits = np.unpackbits(np.unique(covers, axis=0).view(np.uint8), axis=1, bitorder="little")
     members = bits[:, : len(market.xy)].astype(np.int64)
     members = members[(members @ (1 - members.T) == 0).sum(axis=1) == 1]
@@ -157,10 +158,9 @@ def growth(bench: Bench) -> Table:
         problem = market(n=n)
         leader = problem.start(np.random.default_rng(0))
         reply, replied = timed(problem.reply, leader, THOROUGH_WORK)
-        tracemalloc.start()
         result = loclab.solve(problem, "vns", stop={"seconds": seconds})
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
+        turns = loclab.solve(problem, "alternating", stop={"seconds": seconds})
+        peak = peak_megabytes(loclab.solve, problem, "vns", stop={"seconds": seconds / 10})
         rows.append(
             {
                 "n": n,
@@ -168,11 +168,14 @@ def growth(bench: Bench) -> Table:
                 "proved": "yes" if reply.proved else "no",
                 "vns seconds": result.seconds,
                 "vns iterations": result.iterations,
-                "MB reserved": peak / 1e6,
+                "vns keeps, %": 100 * (result.objective or 0) / problem.market.total,
+                "alternating keeps, %": 100 * (turns.objective or 0) / problem.market.total,
+                "MB reserved": peak,
             }
         )
     method = (
         "p = r = 10 with random weights. One reply to a leader on random clients, set-up included, "
-        f"then vns with a limit of {seconds} s under tracemalloc."
+        f"then vns and alternating with {seconds} s each. Memory is the traced peak of a "
+        "shorter vns."
     )
     return Table("Ten times the clients", method, rows)

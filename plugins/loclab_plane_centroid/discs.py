@@ -31,17 +31,18 @@ def new_cells(clients: int, spare: int) -> Cells:
 
 
 @kernel
-def list_cells(xy: Floats, radii: Floats, cells: Cells, count: int) -> int:
+def list_cells(xy: Floats, radii: Floats, cells: Cells, count: int, stride: int) -> int:
     """Append cells to the first `count`, among them all that no point beats. Returns the count.
 
     The common part of some discs is a whole disc, or has corners. Going round it, some corner
     leads from an earlier disc to a later one, so one of each pair's two crossings is enough.
+    A `stride` above 1 takes only one pair in so many, and may miss the best cells.
     """
     spots, covers = cells
     meets = _meeting(xy, radii)
     for client in range(len(xy)):
         first = count
-        for other in range(client, len(xy)):
+        for other in range(client, len(xy), stride):
             if not meets[client, other >> 6] >> np.uint64(other & 63) & _ONE:
                 continue
             x, y = _corner(xy, radii, client, other)

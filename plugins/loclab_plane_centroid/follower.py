@@ -52,7 +52,7 @@ def best_reply(follower: Follower, radii: Floats, work: float) -> Reply:
     """The best reply that `work` finds. The same discs always give the same one."""
     xy, cells, space, chosen = follower
     sites = xy[: len(chosen)].copy()
-    covers = cells.covers[: _arrange(follower, radii, sites)]
+    covers = cells.covers[: _arrange(follower, radii, sites, 1)]
     chosen.fill(-1)
     weight, bound = max_cover(space, covers, chosen, -math.inf, math.inf, work)
     place_inside(xy, radii, cells, chosen, sites)
@@ -63,7 +63,7 @@ def closing_replies(follower: Follower, radii: Floats) -> Iterator[Reply]:
     """The best reply and bound after each slice of work, until the two meet."""
     xy, cells, space, chosen = follower
     sites = xy[: len(chosen)].copy()
-    covers, top = cells.covers[: _arrange(follower, radii, sites)], 0
+    covers, top = cells.covers[: _arrange(follower, radii, sites, 1)], 0
     improve_cover(space.tally, space.demand, covers, chosen, math.inf)
     plant_root(space, covers)
     while top >= 0:
@@ -74,27 +74,28 @@ def closing_replies(follower: Follower, radii: Floats) -> Iterator[Reply]:
 
 @kernel
 def answer(
-    follower: Follower, radii: Floats, sites: Floats, enough: float, work: float
+    follower: Follower, radii: Floats, sites: Floats, enough: float, work: float, stride: int
 ) -> tuple[float, float]:
     """Improve the reply in `sites` until it is optimal, captures `enough` or has cost `work`.
 
-    Returns the weight that it captures, and a bound on that of any reply.
+    Returns the weight that it captures, and a bound on that of any reply. With a `stride` above 1
+    it only makes swaps among a sample of the cells, and there is no bound.
     """
     xy, cells, space, chosen = follower
-    covers = cells.covers[: _arrange(follower, radii, sites)]
+    covers = cells.covers[: _arrange(follower, radii, sites, stride)]
     space.spent[0] += 4 * len(xy) * len(covers)
     # Going past `enough` costs little here, and gives a reply that refutes more leaders.
     weight, bound = improve_cover(space.tally, space.demand, covers, chosen, np.inf), np.inf
-    if weight < enough:
+    if weight < enough and stride == 1:
         weight, bound = max_cover(space, covers, chosen, -np.inf, enough, work)
     place_inside(xy, radii, cells, chosen, sites)
     return weight, bound
 
 
 @kernel
-def _arrange(follower: Follower, radii: Floats, sites: Floats) -> int:
+def _arrange(follower: Follower, radii: Floats, sites: Floats, stride: int) -> int:
     """List the cells, with those of `sites` first and chosen. Returns how many there are."""
     for slot in range(len(sites)):
         set_cell(follower.xy, radii, follower.cells, slot, point(sites, slot))
         follower.chosen[slot] = slot
-    return list_cells(follower.xy, radii, follower.cells, len(sites))
+    return list_cells(follower.xy, radii, follower.cells, len(sites), stride)

@@ -43,13 +43,19 @@ class KlSwap(Neighborhood[PlaneCentroid]):
             least=0,
             tune=Range(0.05, 1, log=True),
         )
+        pairs: int = param(
+            4000,
+            "pairs of clients behind a rough reply, in markets with twice as many or more",
+            least=1,
+            tune=Range(500, 50_000, log=True),
+        )
 
     def prepare(self) -> None:
         problem, market = self.problem, self.problem.market
         self.size, self.attributes = problem.p, len(market.xy)
         self._market, self._rng = market, self.run.rng
         self._random = random_state(self._rng)
-        self._screen = Screen(market, problem.r, self.run)
+        self._screen = Screen(market, problem.r, self.run, self._stride())
         self._reach = (self.settings.l or math.inf) / market.scale
         self._standing = problem.standing()
         self._record = -math.inf
@@ -113,6 +119,9 @@ class KlSwap(Neighborhood[PlaneCentroid]):
         """
         temperature = self.settings.heat * math.sqrt(strength) * self._market.weights.mean()
         self.anneal(temperature, self.size * self.settings.places)
+
+    def _stride(self) -> int:
+        return max(1, math.comb(len(self._market.xy), 2) // int(self.settings.pairs))
 
     def _step(self, site: int, allowance: float, candidates: Candidates) -> None:
         """Take the best place that gains, or else the first that loses at most the allowance."""
@@ -194,6 +203,9 @@ class BestSite(KlSwap):
     def prepare(self) -> None:
         require_few_clients(self.problem.market.xy)
         super().prepare()
+
+    def _stride(self) -> int:
+        return 1
 
     def _candidates(self, others: Floats, site: Floats) -> Iterator[Floats]:
         for places in candidate_places(self._market.xy, others):

@@ -2,6 +2,7 @@
 
 Any reply bounds the leader's value from above. So a place is first tried against the latest
 replies, at a few operations each, and only one that survives them all is answered in full.
+Where that takes long, rough replies from a sample of the cells first cut the places to a shortlist.
 """
 
 import math
@@ -33,10 +34,13 @@ class Pool(NamedTuple):
 
 
 class Screen:
-    """Finds the places for one more site that leave the leader more than a given weight."""
+    """Finds the places for one more site that leave the leader more than a given weight.
 
-    def __init__(self, market: Market, rivals: int, run: Run) -> None:
-        self._market, self._run = market, run
+    With a `stride` above 1 it can miss such a place, but each value is from a full reply.
+    """
+
+    def __init__(self, market: Market, rivals: int, run: Run, stride: int = 1) -> None:
+        self._market, self._run, self._stride = market, run, stride
         self._follower = market.follower(rivals)
         self._pool = Pool(
             sites=np.zeros((_POOL, len(self._follower.chosen), 2)),
@@ -52,11 +56,20 @@ class Screen:
 
         `others` holds the clients' distances to the sites that stay.
         """
+        if self._stride > 1 and len(places) > 1:
+            floor = self.floor
+            shortlist = [place for place, _ in self._records(others, places, self._stride)]
+            places, self.floor = np.array(shortlist[::-1]), floor
+        return self._records(others, places, 1)
+
+    def _records(
+        self, others: Floats, places: Floats, stride: int
+    ) -> Iterator[tuple[Floats, float]]:
         market, index = self._market, 0
         while index < len(places):
             enough = market.total - self.floor - market.rounding
             passed, weight = _first_below(
-                self._follower, self._pool, market.margin, others, places[index:], enough
+                self._follower, self._pool, market.margin, others, places[index:], enough, stride
             )
             index += passed
             if weight < enough:
@@ -68,7 +81,13 @@ class Screen:
 
 @kernel
 def _first_below(
-    follower: Follower, pool: Pool, margin: float, others: Floats, places: Floats, enough: float
+    follower: Follower,
+    pool: Pool,
+    margin: float,
+    others: Floats,
+    places: Floats,
+    enough: float,
+    stride: int,
 ) -> tuple[int, float]:
     """Look for a place that concedes less than `enough`, for one slice of work.
 
@@ -87,7 +106,7 @@ def _first_below(
             for client in range(len(xy)):
                 radii[client] = min(others[client], reach[client]) - margin
             reply = _copy_to_next(pool, reply)
-            gain, _ = answer(follower, radii, pool.sites[reply], enough, QUICK_WORK)
+            gain, _ = answer(follower, radii, pool.sites[reply], enough, QUICK_WORK, stride)
             for client, nearest in enumerate(nearest_distances(xy, pool.sites[reply])):
                 pool.needs[reply, client] = nearest + margin
             pool.gains[reply] = _gain(pool.needs[reply], weights, others)

@@ -68,6 +68,15 @@ def test_a_move_displaces_up_to_k_sites_by_up_to_l_and_knows_its_value(k, l):
     assert max(counts) == k
 
 
+def test_rough_replies_choose_the_places_but_never_give_a_value():
+    problem = generated(n=30, p=4, r=4)
+    moves = standing_at_start(problem, pairs=20)
+    first = moves.value
+    for step in (moves.descend, lambda: moves.shake(2), lambda: moves.apply(moves.scan(-np.inf))):
+        step()
+        assert first < moves.value == problem.evaluate(moves.solution()).value
+
+
 def test_a_best_site_descent_ends_where_no_site_has_a_better_place():
     problem = generated(n=12, p=3, r=2)
     moves = standing_at_start(problem, BestSite)
