@@ -62,8 +62,8 @@ def bind(
     arcs: Arcs, partners: Partners, value: float, whole: bool, bits: Words, members: Ints
 ) -> None:
     """Write the arcs for placements below `value` in the domains `bits`. Lengths may be `whole`."""
-    count = 0
     for facility in range(len(bits)):
+        count = arcs.first[facility]
         for link in range(partners.first[facility], partners.first[facility + 1]):
             radius = min(value * JUST_BELOW / partners.weights[link], partners.limits[link])
             arcs.other[count] = partners.other[link]
@@ -72,7 +72,7 @@ def bind(
         if count - arcs.first[facility] > _FEW_PARTNERS:
             count = _drop_slack(arcs, facility, count, bits, members)
         arcs.first[facility + 1] = count
-    _shelve(arcs, arcs.radii[:count])
+    _shelve(arcs, arcs.radii[: arcs.first[-1]])
 
 
 @inner_kernel
