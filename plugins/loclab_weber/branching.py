@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from loclab import Bools, Branching, Floats, Node
+from loclab import Bools, Branching, Floats, Ints, Node
 from loclab.jit import kernel
 from loclab_weber.boxes import nearest_regions
 from loclab_weber.criteria import criterion_of
@@ -60,34 +60,31 @@ class ZoneBranching(Branching[PlaneWeber]):
 
     def _branches(self, floor: float, part: _Part) -> list[Node]:
         criterion, run, every = self.criterion, self.run, self.criterion.all_choices
-        choices = np.unpackbits(part.packed_choices, count=every.size).view(np.bool_)
-        choices = choices.reshape(every.shape)
+        bits = np.unpackbits(part.packed_choices, count=every.size)
+        choices = bits.view(np.bool_).reshape(every.shape)
         choices[part.facility] = part.regions
         cutoff = min(part.ceiling, criterion.just_below(run.best_value))
         bound, points, urgency = criterion.narrow(choices, floor, cutoff)
         if bound > cutoff:
             return []
-        homes, gaps = nearest_regions(points, criterion.regions, choices)
+        homes, facility, sides = _split(criterion.regions, choices, points, urgency)
         criterion.settle(homes, run, bound)
-        if not run.improves(bound):
-            return []
-        facility, sides = _split(criterion.regions, choices, points, gaps, urgency)
         packed = np.packbits(choices)
         return [Node(bound, _Part(packed, facility, side, part.ceiling)) for side in sides]
 
 
 @kernel
 def _split(
-    regions: Floats, choices: Bools, points: Floats, gaps: Floats, urgency: Floats
-) -> tuple[int, Bools]:
-    """The most urgent facility that is outside its regions, and its sides, if there is one."""
-    facility = -1
+    regions: Floats, choices: Bools, points: Floats, urgency: Floats
+) -> tuple[Ints, int, Bools]:
+    """The nearest regions, the most urgent facility outside its own, and its sides if it exists."""
+    (homes, gaps), facility = nearest_regions(points, regions, choices), -1
     for each in range(len(gaps)):
         if gaps[each] > 0 and (facility < 0 or urgency[each] > urgency[facility]):
             facility = each
     if facility < 0:
-        return facility, choices[:0]
-    return facility, _sides(regions, choices[facility], points[facility])
+        return homes, facility, choices[:0]
+    return homes, facility, _sides(regions, choices[facility], points[facility])
 
 
 @kernel
@@ -105,7 +102,7 @@ def _sides(regions: Floats, chosen: Bools, point: Floats) -> Bools:
             nearest[side_of[region]] = min(nearest[side_of[region]], distance)
     rows, count = np.empty((4, len(regions)), np.bool_), 0
     for _ in range(4):
-        side = nearest.argmin()
+        side = int(nearest.argmin())
         if nearest[side] == np.inf:
             break
         for region in range(len(regions)):

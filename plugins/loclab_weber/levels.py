@@ -42,7 +42,8 @@ class Labels(NamedTuple):
 def ties_of(fixed: Floats, weights: Floats) -> Ties:
     x, y = fixed.T
     diagonals = np.array([x + y, y - x, -x - y, x - y])
-    return _binding_ties(diagonals, diagonals.argsort(axis=1), weights, np.count_nonzero(weights))
+    links = int(np.count_nonzero(weights))
+    return _binding_ties(diagonals, diagonals.argsort(axis=1), weights, links)
 
 
 @kernel

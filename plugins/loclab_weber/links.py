@@ -31,7 +31,7 @@ def links_of(weights: Floats) -> Links:
     """The links with positive weights, from a row for each facility."""
     count = 0
     for given in weights.flat:
-        count += given > 0
+        count += int(given > 0)
     first, other = np.empty(len(weights) + 1, np.int64), np.empty(count, np.int64)
     weight, reach = np.empty(count), np.empty(count)
     first[0] = link = 0

@@ -37,8 +37,8 @@ class Minimax(Criterion):
         return Placement(*least_level(self._ties, links, boxes, self.core, floor, cutoff))
 
     def narrow(self, choices: Bools, floor: float, cutoff: float) -> Narrowed:
-        shape = self._ties, self.mutual_links, self.core, self.regions, self._octagons
-        return _narrow(*shape, self._failures, choices, floor, cutoff)
+        model = self._ties, self.mutual_links, self.core, self.regions, self._octagons
+        return _narrow(*model, self._failures, choices, floor, cutoff)
 
     def levels(self, bound: float, best: float) -> list[float]:
         """Bisect for the level at which propagation stops failing. The optimum is rarely far."""
@@ -56,8 +56,8 @@ class Minimax(Criterion):
         return single_optima(self._ties, self._octagons)
 
     def layout(self, homes: Ints, floor: float = 0.0) -> Layout:
-        shape = self.regions, self._ties, self.linkage, self.core, self._values_alone
-        return minimax_layout(homes, floor, *shape, self.problem.tolerance)
+        model = self.regions, self._ties, self.linkage, self.core, self._values_alone
+        return minimax_layout(homes, floor, *model, self.problem.tolerance)
 
     def best_trial(
         self, moves: Moves, trials: Trials, order: Ints, beat: float

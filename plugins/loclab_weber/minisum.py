@@ -33,16 +33,16 @@ class Minisum(Criterion):
         return Placement(*least_total(self._grid, self.mutual_links, self._mirror, boxes)[:2])
 
     def narrow(self, choices: Bools, floor: float, cutoff: float) -> Narrowed:
-        shape = self._grid, self.mutual_links, self._mirror, self._pairs, self.regions
-        return _narrow(*shape, self._pull, choices, floor, cutoff)
+        model = self._grid, self.mutual_links, self._mirror, self._pairs, self.regions
+        return _narrow(*model, self._pull, choices, floor, cutoff)
 
     def alone(self) -> tuple[Floats, Floats]:
         no_flows = np.zeros((2, len(self._pairs.weight)))
         return priced_optima(self._grid, self._pairs, no_flows, self.all_choices)
 
     def layout(self, homes: Ints, floor: float = 0.0) -> Layout:
-        shape = self.regions, self._grid, self.linkage, self._mirror, self._pairs
-        return minisum_layout(homes, *shape)
+        model = self.regions, self._grid, self.linkage, self._mirror, self._pairs
+        return minisum_layout(homes, *model)
 
     def best_trial(
         self, moves: Moves, trials: Trials, order: Ints, beat: float

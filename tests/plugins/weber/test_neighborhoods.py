@@ -41,6 +41,22 @@ def test_scan_finds_the_best_allowed_move():
         assert best == pytest.approx(min(allowed, default=math.inf), abs=1e-8), seed
 
 
+def test_a_random_move_leaves_its_region_and_knows_its_value():
+    for seed in range(40):
+        problem = PlaneWeber(**random_case(seed, most=5))
+        moves = Regions(problem, run := Run(problem, Stop(), seed), None)
+        moves.reset(run.start())
+        for _ in range(5 * (moves.width > 1)):
+            before = moves.save().moves.homes + moves.width * np.arange(moves.size)
+            moves.apply(move := moves.sample())
+            homes = moves.save().moves.homes
+            after = homes + moves.width * np.arange(moves.size)
+            assert move.leaving == before[before != after].tolist() != []
+            assert move.entering == after[before != after].tolist()
+            best = moves.criterion.place(moves.criterion.regions[homes]).value
+            assert move.value == pytest.approx(best, abs=1e-8)
+
+
 @pytest.mark.parametrize("criterion", ["minimax", "minisum"])
 @pytest.mark.parametrize("solver", ["tabu", "vns", "annealing"])
 def test_searches_reach_the_optimum(solver, criterion):
