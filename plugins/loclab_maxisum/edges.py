@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats
+from loclab import Floats, Ints
 from loclab.jit import inner_kernel, kernel
 from loclab_maxisum.distances import Graph, Indices, Rows, end_rows
 
 _FLAT = 1e-12
 """A slope below this share of the total weight is rounding."""
+_FEW_TURNS = 16
 
 START, END, PEAK_START, PEAK_END, VALUE, COST = range(6)
 """The columns of a piece: its ends, the ends of its maximum, and the sums at `PEAK_START`."""
@@ -42,7 +43,7 @@ def profile_of(graph: Graph, rows: Rows, edge: int) -> Profile:
     profile = Profile(
         np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     )
-    last = _find_knots(graph, turns, _by_offset(turns, length), profile)
+    last = _find_knots(graph, turns, _by_offset(turns, length, graph.resolution), profile)
     offsets, values, costs, value_slopes, cost_slopes = profile
     offsets[last], values[0], costs[0] = length, rows.values[tail], rows.costs[tail]
     _integrate(offsets, value_slopes[:last], graph.total_repulsion, values)
@@ -58,14 +59,17 @@ def profile_of(graph: Graph, rows: Rows, edge: int) -> Profile:
 def _turns(graph: Graph, from_tail: Floats, from_head: Floats, length: float) -> Floats:
     """A row for the turn at the tail, and then rows for those inside the edge.
 
-    Whole branches of a network turn at one point. Most such repeats are pooled here, by remembering
-    the last turn in each short cell of the edge, so that few are left to sort.
+    Whole branches of a network turn at one point. Such repeats are pooled, by remembering the last
+    turn in each short cell of the edge, for as long as they are common enough to repay that.
     """
     size = len(from_tail)
     turns, latest, count = np.empty((size + 1, 3)), np.zeros(size + 1, np.uint32), 1
     inside, turns[0, _REPULSION], turns[0, _DEMAND] = _sides(graph, from_tail, from_head, length)
     turns[0, _OFFSET], cells_a_unit = 0.0, size / length
-    for vertex in inside:
+    seen = 0
+    while seen < len(inside) and count < _FEW_TURNS + seen // 2:
+        vertex = inside[seen]
+        seen += 1
         offset = (from_head[vertex] - from_tail[vertex] + length) / 2
         cell = np.uint32(offset * cells_a_unit + 0.5)
         turn = latest[cell]
@@ -75,6 +79,12 @@ def _turns(graph: Graph, from_tail: Floats, from_head: Floats, length: float) ->
             count += 1
         turns[turn, _REPULSION] += graph.repulsion[vertex]
         turns[turn, _DEMAND] += graph.demand[vertex]
+    for vertex in inside[seen:]:
+        turn = np.uint32(count)
+        turns[turn, _OFFSET] = (from_head[vertex] - from_tail[vertex] + length) / 2
+        turns[turn, _REPULSION] = graph.repulsion[vertex]
+        turns[turn, _DEMAND] = graph.demand[vertex]
+        count += 1
     return turns[:count]
 
 
@@ -99,11 +109,14 @@ def _sides(
 
 
 @kernel
-def _by_offset(turns: Floats, length: float) -> Indices:
-    """Sort into as many cells of the edge as there are turns, and then within the cells."""
+def _by_offset(turns: Floats, length: float, resolution: float) -> Indices:
+    """Sort into as many cells of the edge as there are turns, and then within the cells.
+
+    The keys count steps of the resolution, so turns equal but for rounding need no sorting.
+    """
     count, crowd = len(turns), 0
     starts, order = np.zeros(count + 2, np.uint32), np.empty(count, np.uint32)
-    cells_a_unit = count / length if count > 1 else 0.0
+    steps, cells_a_unit = np.empty(count, np.int64), count / length if count > 1 else 0.0
     for turn in range(count):
         starts[np.uint32(turns[turn, _OFFSET] * cells_a_unit) + 1] += 1
     for cell in range(count):
@@ -111,24 +124,25 @@ def _by_offset(turns: Floats, length: float) -> Indices:
         starts[cell + 1] += starts[cell]
     for turn in range(count):
         home = np.uint32(turns[turn, _OFFSET] * cells_a_unit)
-        order[starts[home]] = turn
+        order[starts[home]], steps[starts[home]] = turn, int(turns[turn, _OFFSET] / resolution)
         starts[home] += 1
-    _shell_sort(order, turns, crowd)
+    _shell_sort(steps, order, crowd)
     return order
 
 
 @inner_kernel
-def _shell_sort(order: Indices, turns: Floats, disorder: int) -> None:
-    """No turn is more than `disorder` from its place."""
+def _shell_sort(keys: Ints, items: Indices, disorder: int) -> None:
+    """Sort both by the keys, none of which is more than `disorder` from its place."""
     gap = disorder
     while gap > 1:
         gap = gap // 7 | 1
-        for start in range(gap, len(order)):
-            place, turn = start, order[start]
-            while place >= gap and turns[order[place - gap], _OFFSET] > turns[turn, _OFFSET]:
-                order[place] = order[place - gap]
-                place -= gap
-            order[place] = turn
+        for start in range(gap, len(keys)):
+            if keys[start - gap] > keys[start]:
+                place, key, item = start, keys[start], items[start]
+                while place >= gap and keys[place - gap] > key:
+                    keys[place], items[place] = keys[place - gap], items[place - gap]
+                    place -= gap
+                keys[place], items[place] = key, item
 
 
 @inner_kernel
@@ -137,8 +151,8 @@ def _find_knots(graph: Graph, turns: Floats, order: Indices, profile: Profile) -
     offsets, _, _, value_slopes, cost_slopes = profile
     knot, offset, value_slope, cost_slope = 0, 0.0, graph.total_repulsion, graph.total_demand
     for turn in order:
-        if turns[turn, _OFFSET] > offset + graph.resolution:
-            knot, offset = knot + 1, turns[turn, _OFFSET]
+        apart = turns[turn, _OFFSET] > offset + graph.resolution
+        knot, offset = knot + apart, turns[turn, _OFFSET] if apart else offset
         value_slope -= 2 * turns[turn, _REPULSION]
         cost_slope -= 2 * turns[turn, _DEMAND]
         offsets[knot], value_slopes[knot], cost_slopes[knot] = offset, value_slope, cost_slope
