@@ -4,16 +4,18 @@ import functools
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from typing import Any
 from unittest import mock
 
 from numba.extending import is_jitted
 
 import loclab
+from loclab.config.solvers import make_solver
 from loclab.jit import CompiledNeighborhood, neighborhood, objects
 from loclab.jit.decorators import kernel_for
 from loclab.jit.views import RunView
+from loclab.solving import execute
 
 Spans = list[tuple[float, float]]
 """The start and the length of each call. That of a call back to Python counts as negative."""
@@ -23,12 +25,18 @@ def python_share(problem: loclab.Problem[Any], solver: str, seconds: float) -> t
     """The share of a run of about that many seconds, or to a proof, and the run's seconds."""
     first = loclab.solve(problem, solver, stop={"seconds": seconds})
     # The same seed and iterations repeat a run, so the timed one compiles nothing.
-    stop = {"iterations": first.iterations + (first.status == "optimal") or 1}
+    stop = loclab.Stop(iterations=first.iterations + (first.status == "optimal") or 1)
     loclab.solve(problem, solver, stop=stop)
+    origins = []
+
+    def note_origin(run: loclab.Run) -> nullcontext[None]:
+        origins.append(time.perf_counter() - run.seconds)
+        return nullcontext()
+
     with _timed_kernels() as spans:
-        started = time.perf_counter()
-        result = loclab.solve(problem, solver, stop=stop)
-    compiled = sum(length for start, length in spans if start < started + result.seconds)
+        result = execute(problem, make_solver({"name": solver}), stop, 0, watch=note_origin)
+    # The spans after the run's end belong to the re-scoring.
+    compiled = sum(length for start, length in spans if start < origins[0] + result.seconds)
     return max(0.0, 1 - compiled / result.seconds), result.seconds
 
 

@@ -14,6 +14,7 @@ import numba
 import platformdirs
 
 from loclab.core.clock import off_clock
+from loclab.jit.timing import keep_first_call_off_the_clock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -68,9 +69,11 @@ def _compiled(function: F, folder: Path | None, makes_arrays: bool) -> F:
     configured = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or configured)
     try:
-        return numba.njit(function, cache=cache, error_model="numpy", **options)
+        compiled = numba.njit(function, cache=cache, error_model="numpy", **options)
     finally:
         numba.config.CACHE_DIR = configured
+    keep_first_call_off_the_clock(compiled)
+    return compiled
 
 
 def _module_folder(module: str) -> Path | None:
