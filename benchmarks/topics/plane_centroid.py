@@ -58,7 +58,7 @@ def follower_race(problem: Any, leader: Any) -> tuple[float, float]:
 def exact_follower(bench: Bench) -> Table:
     rows, count = [], 4 if bench.quick else 40
     for weights in WEIGHTINGS:
-        problems = [market(seed, weights=weights) for seed in range(count)]
+        problems = [market(seed, weighted=weights == "random") for seed in range(count)]
         starts = [problem.start(np.random.default_rng(0)) for problem in problems]
         results = [loclab.solve(problem, "vns", stop={"iterations": 3}) for problem in problems]
         searched = [np.array(result.solution["leader"]) for result in results]
@@ -100,14 +100,14 @@ def vns_against_alternating(bench: Bench) -> Table:
         )
     }
     vns = runs["vns"].groupby("instance")["objective"]
-    weighting = runs["vns"].groupby("instance")["generator.weights"].first()
+    weighting = runs["vns"].groupby("instance")["generator.weighted"].first()
     refined, unrefined = (
         runs[label].set_index("instance")["objective"].reindex(weighting.index)
         for label in ("alternating", "alternating-unrefined")
     )
     rows = []
     for weights in (*WEIGHTINGS, "both"):
-        part = (weighting == weights) | (weights == "both")
+        part = (weighting == (weights == "random")) | (weights == "both")
         mean, best, worst = vns.mean()[part], vns.max()[part], vns.min()[part]
         rows.append(
             {

@@ -1,7 +1,7 @@
 """Random markets."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -19,11 +19,11 @@ class Uniform(Generator):
     n: int = param(50, "clients", least=1)
     p: int = param(10, "the leader's sites", least=1)
     r: int = param(10, "the follower's sites", least=1)
-    weights: Literal["equal", "random"] = param("random", "all 1, or whole numbers from 1 to 200")
+    weighted: bool = param(True, "draw weights from 1 to 200, in place of 1")
 
     def generate(self, rng: np.random.Generator) -> dict[str, Any]:
         xy = self.places(rng)
-        weights = rng.integers(1, 200 if self.weights == "random" else 1, self.n, endpoint=True)
+        weights = rng.integers(1, 200 if self.weighted else 1, self.n, endpoint=True)
         clients = [
             {"id": str(number), "x": x, "y": y, "weight": weight}
             for number, ((x, y), weight) in enumerate(
