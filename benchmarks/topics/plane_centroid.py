@@ -86,7 +86,7 @@ def vns_against_alternating(bench: Bench) -> Table:
     from scipy.stats import wilcoxon
 
     config = yaml.safe_load(EXPERIMENT.read_text()) | {"workers": 2}
-    seconds, seeds = (0.2, 2) if bench.quick else (10, 3)
+    seconds, seeds = (0.2, 2) if bench.quick else (10, config["seeds"])
     solvers, short = config["solvers"], seconds / 10
     runs = {
         label: bench.run(
@@ -123,11 +123,11 @@ def vns_against_alternating(bench: Bench) -> Table:
             }
         )
     method = (
-        "The instances of conf/experiment/plane-centroid.yaml on two workers, with fewer runs: "
+        "The instances of conf/experiment/plane-centroid.yaml on two workers: "
         f"vns with {seeds} seeds of {seconds} s, alternating with one of {seconds} s, and "
         f"alternating without refinement with one of {short:g} s. Values are the leader's mean "
         "weight. The counts and the test set vns against alternating by instance. The last column "
-        "is the mean gap of a vns seed to the best of them, with a target of 1%; more seeds would "
+        "is the mean gap of a vns seed to the best of them, with a target of 1%. More seeds would "
         "widen it."
     )
     return Table("vns against alternating", method, rows)

@@ -1,13 +1,12 @@
-# Sets the defaults of the p-median's tree: `loclab tune defaults-p-median`.
+# Sets the defaults of the p-median's tree, for good solutions early: `loclab tune defaults-p-median`.
 instances:
-  - {generator: p-median, seeds: [100, 101, 102, 103, 104, 105, 106, 107], n: 500, p: 8}
-  - {generator: p-median, seeds: [110, 111, 112, 113, 114, 115, 116, 117], n: 500, p: 50}
-  - {generator: p-median, seeds: [120, 121, 122, 123, 124, 125, 126, 127], n: 800, p: 200}
-  - {generator: p-median-hard, seeds: [100, 101, 102, 103, 104, 105, 106, 107], n: 70, p: 7}
+  - {generator: p-median, seeds: [200, 201, 202, 203, 204, 205], n: 2000, p: 10}
+  - {generator: p-median, seeds: [200, 201, 202, 203, 204, 205], n: 2000, p: 60}
+  - {generator: p-median, seeds: [200, 201, 202, 203, 204, 205], n: 2000, p: 300}
+  - {generator: p-median-hard, seeds: [200, 201, 202, 203, 204, 205], n: 400, p: 20}
 solver: median-search
 space: {strategy: null}
-seeds: 2
+seeds: 3
 holdout: 0.5
-stop: {seconds: 0.5}
-aim: proof
+stop: {seconds: 0.2}
 trials: 40

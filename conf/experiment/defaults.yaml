@@ -1,5 +1,5 @@
 # The generated instances on which the local searches' defaults are tuned, across the problems:
-# `loclab tune defaults solver=tabu`. A result becomes the default only if the verdict is "helped".
+# `loclab tune defaults solver=tabu`.
 instances:
   - {generator: centroid, seeds: [100, 101, 102, 103, 104, 105], n: 100, p: 10, r: 10}
   - {generator: centroid, seeds: [106, 107, 108, 109, 110, 111], n: 100, p: 15, r: 15}

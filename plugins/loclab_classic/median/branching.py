@@ -24,7 +24,10 @@ _GOOD_RISE = 0.3
 @dataclass(frozen=True)
 class TreeSettings(Params):
     kicks: int = param(
-        15, "shakes and descents before the first bound", least=0, tune=Range(1, 100, log=True)
+        150,
+        "divided by p, the shakes and descents before the first bound",
+        least=0,
+        tune=Range(10, 1000, log=True),
     )
     steps: int = param(
         60, "subgradient steps in a visit to a node", least=1, tune=Range(15, 300, log=True)
@@ -78,9 +81,10 @@ class MedianBranching(Branching[PMedian]):
         )
 
     def root(self) -> Node:
+        """With many sites the relaxed solutions guide well, and kicks would only hold them up."""
         moves = self._moves
         moves.begin()
-        for _ in range(self.settings.kicks):
+        for _ in range(self.settings.kicks // moves.size):
             if not self.run.expired:
                 moves.kick(min(moves.size, _KICK))
         status = np.full(moves.attributes, FREE, dtype=np.int8)
