@@ -150,11 +150,6 @@ def step_prices(
         prices[client] = min(max(prices[client] + length * weight * direction[client], 0.0), weight)
 
 
-# 4
-# 4
-# 8
-
-
 @inner_kernel
 def _total(terms: Floats) -> float:
     """The sum, in four parts so that no addition waits for the one before."""
