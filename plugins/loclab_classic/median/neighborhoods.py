@@ -7,6 +7,7 @@ from loclab.jit import inner_kernel, kernel
 from loclab_classic.median import interchange
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.ranking import Ranking, rank, unranked
+from loclab_classic.median.shifts import NEARBY, shift
 from loclab_classic.swaps import Swap
 
 _FEW_SITES = 25
@@ -19,11 +20,14 @@ class MedianSwap(Swap):
     fits = PMedian
 
     prices: interchange.Prices
+    shifts: bool
+    """Whether pricing every swap costs far more than trying the sites close by."""
 
     def prepare(self) -> None:
         super().prepare()
         ranking = unranked(self.charges.costs) if self.size < _FEW_SITES else self.ranking
         self.prices = interchange.blank_prices(ranking, self.size)
+        self.shifts = self.size < _FEW_SITES and self.attributes > 20 * NEARBY
 
     @cached_property
     def ranking(self) -> Ranking:
@@ -41,6 +45,8 @@ class MedianSwap(Swap):
         improved = True
         while improved and not self.run.expired:
             improved = interchange.improve(self.prices, self.served, self.movable)
+            while improved and self.shifts and shift(self.served) and not self.run.expired:
+                continue
             self.measure()
             self.report()
 

@@ -9,6 +9,7 @@ from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.median.lagrangian import Subproblem, relax
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.ranking import narrow, rank, room_for
+from loclab_classic.median.shifts import NEARBY, shift
 from tests.plugins.classic.reference import random_case
 
 
@@ -68,6 +69,23 @@ def test_no_swap_improves_on_a_descent(kind, swaps):
         assert not moves.problem.better(
             min(neighbours(moves).values(), default=np.inf), moves.value
         )
+
+
+@pytest.mark.parametrize("p", [1, 6])
+def test_shifts_lower_the_total_and_leave_a_descent_at_a_local_optimum(p):
+    rng = np.random.default_rng(p)
+    places = rng.integers(40, size=(21 * NEARBY, 2))
+    problem = PMedian.from_points(places, weights=rng.random(len(places)), p=p)
+    moves = standing(MedianSwap, problem)
+    totals = [moves.value]
+    while shift(moves.served):
+        moves.measure()
+        assert moves.value == pytest.approx(problem.evaluate(moves.solution()).value)
+        totals.append(moves.value)
+    assert len(totals) > 2 and (np.diff(totals) < 0).all()
+    moves.restart()
+    moves.descend()
+    assert moves.shifts and not problem.better(min(neighbours(moves).values()), moves.value)
 
 
 def test_the_centers_scan_finds_the_best_improving_swap():
