@@ -14,7 +14,6 @@ from loclab_classic.median.problem import PMedian
 from loclab_classic.median.ranking import room_for
 from loclab_classic.median.visit import CLOSED, FREE, OPEN, Statuses, Tree, visit
 
-_KICK = 10
 _FIRST_COVER_WORK = 100_000
 _ROOT_STEP, _CHILD_STEP, _LAST_STEP, _STEP_DECAY = 1.5, 1.0, 0.02, 0.9
 _GOOD_RISE = 0.3
@@ -86,7 +85,7 @@ class MedianBranching(Branching[PMedian]):
         moves.begin()
         for _ in range(self.settings.kicks // moves.size):
             if not self.run.expired:
-                moves.kick(min(moves.size, _KICK))
+                moves.kick()
         status = np.full(moves.attributes, FREE, dtype=np.int8)
         region = Region(status, moves.served.first.copy(), _ROOT_STEP, is_root=True)
         return Node(self._floor, region)

@@ -10,6 +10,7 @@ from loclab_classic.median.ranking import Ranking, rank, unranked
 from loclab_classic.median.shifts import NEARBY, shift
 from loclab_classic.swaps import Swap
 
+_KICK = 10
 _FEW_SITES = 25
 """With fewer, a client's list is so long that reading its whole row in vectors is faster."""
 
@@ -51,10 +52,10 @@ class MedianSwap(Swap):
             self.report()
 
     @kernel
-    def kick(self, strength: int) -> None:
+    def kick(self) -> None:
         """Shake and descend, and go back if that is worse."""
         before, value = self.save(), self.value
-        self.shake(strength)
+        self.shake(min(self.size, _KICK))
         self.descend()
         if self.value > value:
             self.restore(before)

@@ -101,13 +101,16 @@ def _opened_then_free(status: Statuses) -> tuple[Ints, int]:
 
 @inner_kernel
 def _search_from(tree: Tree, moves: MedianSwap, sites: Ints) -> None:
-    """Descend, and take over whatever is better in the best solution. Failures thin this out."""
+    """Descend and relink with the best solution, or else kick that. Failures thin this out."""
     tree.idle[0] += 1
     if random_unit(moves.random) * tree.idle[0] < tree.searches:
         before = moves.run.best_value
         moves.restore(sites)
         moves.descend()
         moves.relink(tree.best)
+        if moves.run.best_value == before:
+            moves.restore(tree.best)
+            moves.kick()
         if moves.run.best_value < before:
             tree.idle[0] = 0
             for slot, site in enumerate(moves.served.sites):
