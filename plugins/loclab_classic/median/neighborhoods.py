@@ -7,12 +7,14 @@ from loclab.jit import inner_kernel, kernel
 from loclab_classic.median import interchange
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.ranking import Ranking, rank, unranked
-from loclab_classic.median.shifts import NEARBY, shift
+from loclab_classic.median.shifts import shift
 from loclab_classic.swaps import Swap
 
 _KICK = 10
 _FEW_SITES = 25
 """With fewer, a client's list is so long that reading its whole row in vectors is faster."""
+_MANY_POINTS = 2000
+"""Shifts lead to poorer local optima, which their speed makes up for only on a matrix this large."""
 
 
 class MedianSwap(Swap):
@@ -28,7 +30,7 @@ class MedianSwap(Swap):
         super().prepare()
         ranking = unranked(self.charges.costs) if self.size < _FEW_SITES else self.ranking
         self.prices = interchange.blank_prices(ranking, self.size)
-        self.shifts = self.size < _FEW_SITES and self.attributes > 20 * NEARBY
+        self.shifts = self.size < _FEW_SITES and min(self.charges.costs.shape) >= _MANY_POINTS
 
     @cached_property
     def ranking(self) -> Ranking:

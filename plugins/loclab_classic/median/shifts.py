@@ -6,7 +6,7 @@ from loclab import Floats, Ints
 from loclab.jit import inner_kernel, kernel
 from loclab_classic.assignment import Assignment, swap
 
-NEARBY = 24
+_NEARBY = 24
 
 
 @kernel
@@ -16,7 +16,7 @@ def shift(served: Assignment) -> bool:
     Only the clients whose first or second choice it is are priced. The others can only gain.
     """
     costs, moved = served.costs, False
-    nearby, changes = np.empty(NEARBY, np.int64), np.empty(NEARBY)
+    nearby, changes = np.empty(_NEARBY, np.int64), np.empty(_NEARBY)
     for slot in range(len(served.sites)):
         _cheapest_sites(costs[_closest_client(served, slot)], nearby)
         changes.fill(0.0)
@@ -25,7 +25,7 @@ def shift(served: Assignment) -> bool:
             if served.nearest[client] == slot or served.runner_up[client] == slot:
                 otherwise = served.second[client] if served.nearest[client] == slot else paid
                 at_stake += abs(paid)
-                for index in range(NEARBY):
+                for index in range(_NEARBY):
                     changes[index] += min(costs[client, nearby[index]], otherwise) - paid
         best, least = -1, -1e-9 * at_stake
         for index, site in enumerate(nearby):
