@@ -14,7 +14,7 @@ _KICK = 10
 _FEW_SITES = 25
 """With fewer, a client's list is so long that reading its whole row in vectors is faster."""
 _MANY_POINTS = 2000
-"""Shifts lead to poorer local optima, which their speed makes up for only on a matrix this large."""
+"""Shifts lead to poorer local optima. Their speed makes up for it only on a matrix this large."""
 
 
 class MedianSwap(Swap):
