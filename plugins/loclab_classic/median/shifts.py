@@ -30,7 +30,7 @@ def shift(served: Assignment) -> bool:
         best, least = -1, -1e-9 * at_stake
         for index, site in enumerate(nearby):
             if changes[index] < least and not served.is_open[site]:
-                best, least = site, changes[index]
+                best, least = int(site), changes[index]
         if best >= 0:
             swap(served, slot, best)
             moved = True
