@@ -81,3 +81,12 @@ def command(capsys):
         return Outcome(main([str(argument) for argument in arguments]), *capsys.readouterr())
 
     return call
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep a plugin's tests on one worker, or each worker would compile the same kernels."""
+    for item in items:
+        folder = item.path.parent
+        if folder.parent.name == "plugins":
+            item.add_marker(pytest.mark.xdist_group(folder.name))

@@ -14,8 +14,6 @@ from loclab_maxisum.branching import EdgeBranching
 from loclab_methods import BranchAndBound
 from tests.plugins.maxisum.reference import random_case
 
-pytestmark = pytest.mark.xdist_group("maxisum")
-
 EXACT = {
     "bnb": BranchAndBound(),
     **{scope: MaxisumSweep(scope) for scope in ("all", "feasible", "best")},

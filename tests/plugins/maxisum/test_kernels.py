@@ -8,8 +8,6 @@ from loclab_maxisum import NetworkMaxisum
 from loclab_maxisum.distances import BATCH, empty_rows, graph_of, measure
 from loclab_maxisum.edges import best_on_edge, priced_bound, profile_of
 
-pytestmark = pytest.mark.xdist_group("maxisum")
-
 SHAPES = {
     "tree": nx.balanced_tree(3, 4),
     "wheel": nx.wheel_graph(90),

@@ -10,8 +10,6 @@ import loclab
 from loclab import Field, InputError
 from loclab_maxisum import Location, MaxisumSweep, NetworkMaxisum, analyse
 
-pytestmark = pytest.mark.xdist_group("maxisum")
-
 PARALLEL = [(0, 1, 4), (1, 0, 10), (1, 2, 1)]
 
 

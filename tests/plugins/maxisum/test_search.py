@@ -9,8 +9,6 @@ from loclab_maxisum import Location, MaxisumSweep
 from loclab_maxisum.neighborhoods import AdjacentEdges
 from tests.plugins.maxisum.reference import random_case
 
-pytestmark = pytest.mark.xdist_group("maxisum")
-
 
 @pytest.mark.parametrize("name", ["peak-inside-budget", "budget-too-small", "random"])
 def test_conformance(name, instances, optima):

@@ -10,7 +10,6 @@ from loclab_classic import MaxCover, PCenter, PMedian
 from tests.plugins.classic.reference import assert_solved, optimum, random_case
 
 
-@pytest.mark.xdist_group("spopt")
 @pytest.mark.parametrize("kind", [PMedian, PCenter, MaxCover])
 def test_spopt_agrees_with_enumeration(kind):
     pytest.importorskip("spopt")

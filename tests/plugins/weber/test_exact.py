@@ -9,8 +9,6 @@ from loclab_methods import BranchAndBound, Milp
 from loclab_weber import PlaneWeber
 from tests.plugins.weber.reference import FAR, BoxProgram, optimum, random_case, solved_cases
 
-pytestmark = pytest.mark.xdist_group("weber")
-
 EXACT = {
     "default": BranchAndBound(),
     "distance": BranchAndBound("paper", {"bound": "distance"}),
