@@ -9,6 +9,7 @@ from loclab.jit import inner_kernel, kernel
 from loclab_centroid.problem import QUICK_WORK, Centroid
 from loclab_sites import CoverSpace, cover_space, max_cover
 from loclab_sites.bitsets import words_for
+from loclab_sites.shortlist import list_least
 from loclab_sites.tally import holds
 
 _CENTRAL_SITES = 12
@@ -140,13 +141,9 @@ def _central(costs: Floats, weights: Floats, clients: Ints, free: Ints) -> Ints:
     for client in clients:
         for site in range(len(totals)):
             totals[site] += weights[client] * costs[client, site]
-    central = np.empty(_CENTRAL_SITES + 1, np.int64)
-    for seen, site in enumerate(free):
-        rank = min(seen, _CENTRAL_SITES)
-        while rank > 0 and totals[site] < totals[central[rank - 1]]:
-            central[rank], rank = central[rank - 1], rank - 1
-        central[rank] = site
-    return central[: min(len(free), _CENTRAL_SITES)]
+    central = np.empty(min(len(free), _CENTRAL_SITES), np.int64)
+    list_least(totals, free, central)
+    return central
 
 
 @inner_kernel

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from loclab import Floats, Ints
 from loclab.jit import inner_kernel, kernel
 from loclab_classic.assignment import Assignment, swap
+from loclab_sites.shortlist import list_least
 
 _NEARBY = 24
 
@@ -15,10 +15,10 @@ def shift(served: Assignment) -> bool:
 
     Only the clients whose first or second choice it is are priced. The others can only gain.
     """
-    costs, moved = served.costs, False
+    costs, sites, moved = served.costs, np.arange(len(served.is_open)), False
     nearby, changes = np.empty(_NEARBY, np.int64), np.empty(_NEARBY)
     for slot in range(len(served.sites)):
-        _cheapest_sites(costs[_closest_client(served, slot)], nearby)
+        list_least(costs[_closest_client(served, slot)], sites, nearby)
         changes.fill(0.0)
         at_stake = 0.0
         for client, paid in enumerate(served.first):
@@ -44,15 +44,3 @@ def _closest_client(served: Assignment, slot: int) -> int:
         if served.nearest[client] == slot and paid < least:
             closest, least = client, paid
     return closest
-
-
-@inner_kernel
-def _cheapest_sites(row: Floats, sites: Ints) -> None:
-    """Fill `sites` in order of cost, by insertion."""
-    for site in range(len(row)):
-        at = min(site, len(sites) - 1)
-        if site < len(sites) or row[site] < row[sites[at]]:
-            while at and row[site] < row[sites[at - 1]]:
-                sites[at] = sites[at - 1]
-                at -= 1
-            sites[at] = site
