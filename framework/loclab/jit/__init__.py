@@ -3,7 +3,7 @@
 Importing this package also stops the run clock whenever numba compiles or loads a kernel.
 """
 
-from loclab.jit import timing
+from loclab.jit import interrupts, timing
 from loclab.jit.bits import lowest_bit, popcount
 from loclab.jit.decorators import inner_kernel, kernel
 from loclab.jit.neighborhood import CompiledNeighborhood
@@ -21,3 +21,4 @@ __all__ = [
 ]
 
 timing.keep_numba_off_the_clock()
+interrupts.return_errors_of_boxing()

@@ -14,9 +14,13 @@ import numba
 import platformdirs
 
 from loclab.core.clock import off_clock
+from loclab.jit.cache_files import check_cache_files
 from loclab.jit.timing import keep_first_call_off_the_clock
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_CACHE_FORMAT = 2
+"""Raise it when this package changes the code that numba makes, or the files that hold it."""
 
 _kernel_modules: dict[str, tuple[list[str], str]] = {}
 """The lines and the digest of each module with kernels."""
@@ -72,6 +76,8 @@ def _compiled(function: F, folder: Path | None, makes_arrays: bool) -> F:
         compiled = numba.njit(function, cache=cache, error_model="numpy", **options)
     finally:
         numba.config.CACHE_DIR = configured
+    if cache:
+        check_cache_files(compiled)
     keep_first_call_off_the_clock(compiled)
     return compiled
 
@@ -97,7 +103,7 @@ def _digest(module: str) -> str:
 
 
 def _hashed(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
+    return hashlib.sha256(f"{_CACHE_FORMAT}{text}".encode()).hexdigest()[:12]
 
 
 def _lines(module: str) -> list[str]:

@@ -1,9 +1,15 @@
+import importlib
 import os
 import pickle
+import signal
 import subprocess
 import sys
+from pathlib import Path
+from typing import NamedTuple
 
+import numba
 import numpy as np
+import pytest
 
 from loclab.jit import kernel, lowest_bit, popcount, random_below, random_state
 from loclab.local_plugins import PluginFile, adopt
@@ -57,3 +63,53 @@ def test_a_plugin_file_is_cached_by_the_text_that_was_run(tmp_path, scratch_regi
     for value in (1, 2):
         adopt(pickle.dumps([PluginFile(path, source.format(value))]))
         assert sys.modules["loclab_local_edited"].outer() == value
+
+
+def test_a_damaged_cache_file_is_rebuilt(tmp_path, monkeypatch):
+    (tmp_path / "damaged.py").write_text("def doubled(x): return 2 * x")
+    monkeypatch.syspath_prepend(tmp_path)
+    plain = importlib.import_module("damaged").doubled
+
+    def compiles():
+        doubled = kernel(plain)
+        assert doubled(21) == 42
+        return bool(doubled.stats.cache_misses)
+
+    assert [compiles(), compiles()] == [True, False]
+    folder = Path(kernel(plain).stats.cache_path)
+    for damage in (lambda b: b"", lambda b: b[:-99], lambda b: b[:-99] + bytes(9) + b[-90:]):
+        for pattern in ("*.nbi", "*.nbc"):
+            [file] = folder.glob(pattern)
+            file.write_bytes(damage(file.read_bytes()))
+            assert [compiles(), compiles()] == [True, False]
+
+
+class Pair(NamedTuple):
+    first: float
+    second: float
+
+
+SIGINT = int(signal.SIGINT)
+_send = numba.types.ExternalFunction("PyErr_SetInterruptEx", numba.intc(numba.intc))
+
+
+@kernel
+def interrupted_before_named_tuples():
+    _send(SIGINT)
+    return Pair(1.0, 2.0), 3
+
+
+@kernel
+def interrupted_before_arrays():
+    _send(SIGINT)
+    return np.empty(1), np.empty(2)
+
+
+@pytest.mark.parametrize("function", [interrupted_before_named_tuples, interrupted_before_arrays])
+def test_ctrl_c_within_a_kernel_is_a_keyboard_interrupt_whatever_it_returns(function):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            function()
+    finally:
+        signal.signal(signal.SIGINT, previous)
