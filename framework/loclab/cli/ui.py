@@ -9,11 +9,13 @@ import logging
 import os
 import signal
 import socket
+import sqlite3
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -21,6 +23,7 @@ import psutil
 from loclab.cli import settings
 from loclab.core.errors import InputError
 from loclab.core.params import Parameter
+from loclab.experiment.mlflow_database import fold_log, settle
 from loclab.experiment.mlflow_store import ENVIRONMENT
 from loclab.experiment.tracking import check_tracking, without_password
 
@@ -41,12 +44,15 @@ def main(arguments: argparse.Namespace) -> int:
     if tracking.address.startswith(("http:", "https:")):
         print(f"The runs are on an MLflow server. Open {without_password(tracking.address)}")
         return 0
-    if tracking.database and not tracking.database.is_file():
+    database = tracking.database
+    if database and not database.is_file():
         raise InputError(
-            f"{tracking.database}: no runs are logged here; "
+            f"{database}: no runs are logged here; "
             "run an experiment from this folder first, or give tracking.uri="
         )
     port = _port(arguments.port)
+    if database:
+        _tend(settle, database)
     _log.info("Starting MLflow.")
     with suppress(KeyboardInterrupt), _server(tracking.address, port) as server:
         while server.poll() is None and not _answers(port):
@@ -54,7 +60,19 @@ def main(arguments: argparse.Namespace) -> int:
         if server.poll() is None:
             print(f"Open http://{_HOST}:{port}  (Ctrl-C stops it)", flush=True)
         server.wait()
+    if database:
+        _tend(fold_log, database)
     return 0
+
+
+def _tend(chore: Callable[[Path], None], database: Path) -> None:
+    """A store that cannot be written can still be shown."""
+    try:
+        chore(database)
+    except sqlite3.OperationalError as error:
+        _log.warning("%s: %s", database, error)
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{database}: {error}") from None
 
 
 @contextmanager

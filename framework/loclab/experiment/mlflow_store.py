@@ -1,23 +1,18 @@
 """The calls to MLflow. Each costs milliseconds, so a run is logged in three."""
 
-import functools
 import json
 import math
 import os
 import re
-import sqlite3
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
-from urllib.request import url2pathname
-
-import filelock
 
 from loclab.core.result import Result, TracePoint
+from loclab.experiment.mlflow_database import artifacts_uri, fold_log, local_path, prepared
 
 ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -30,6 +25,7 @@ ENVIRONMENT = {
 
 _MOST_CURVE_POINTS = 40
 _MOST_CHARACTERS = 5000
+_PAGE = 1000
 
 
 @dataclass(frozen=True)
@@ -65,46 +61,72 @@ class Entry:
         )
 
 
+@contextmanager
+def quiet_environment() -> Iterator[None]:
+    """`ENVIRONMENT` for a block. MLflow reads it at each call, so every call belongs in one."""
+    added = {name: value for name, value in ENVIRONMENT.items() if name not in os.environ}
+    os.environ.update(added)
+    try:
+        yield
+    finally:
+        for name in added:
+            os.environ.pop(name, None)
+
+
 class MlflowStore:
     """One experiment of a tracking store. `database` is its SQLite file, if it has one."""
 
     def __init__(self, address: str, database: Path | None, name: str) -> None:
-        for variable, value in ENVIRONMENT.items():
-            os.environ.setdefault(variable, value)
         from mlflow import MlflowClient
 
-        self._embedded = database is not None
-        with _prepared(database):
+        self._database = database
+        with prepared(database) if database else nullcontext():
             self._client = MlflowClient(address)
-            if (found := self._client.get_experiment_by_name(name)) is None:
-                artifacts = (database.parent / "mlflow-artifacts").as_uri() if database else None
-                self._experiment = self._client.create_experiment(name, artifacts)
-            else:
-                self._experiment = found.experiment_id
-                if found.lifecycle_stage == "deleted":
-                    self._client.restore_experiment(self._experiment)
+            if database:
+                self._ensure_tables(address)
+            self._experiment = self._experiment_named(name)
+
+    def close(self) -> None:
+        """Leave the SQLite file whole, and with no connection that would outlive a move."""
+        if self._database:
+            self._client._tracking_client.store.engine.dispose()
+            fold_log(self._database)
 
     def parent(self, name: str, folder_id: str, tags: Mapping[str, str]) -> str:
-        """The run that stands for an output folder."""
-        query = f"tags.`loclab.folder` = '{uuid.UUID(folder_id).hex}'"
-        for run in self._client.search_runs([self._experiment], query, max_results=1):
-            self._client.update_run(run.info.run_id, "RUNNING")
-            return run.info.run_id
+        """The run that stands for an output folder. If it was deleted, it comes back."""
+        from mlflow.entities import RunTag
+
+        folder = uuid.UUID(folder_id).hex
+        known = [run.info for run in self._runs("loclab.folder", folder, deleted_too=True)]
+        if known:
+            run = min(known, key=lambda each: each.lifecycle_stage == "deleted")
+            if run.lifecycle_stage == "deleted":
+                self._client.restore_run(run.run_id)
+            self._client.update_run(run.run_id, "RUNNING")
+            self._client.log_batch(run.run_id, tags=[RunTag(*t) for t in _named(tags).items()])
+            return run.run_id
         marks = _named({**tags, "loclab.folder": folder_id})
-        return self._client.create_run(self._experiment, tags=marks, run_name=name).info.run_id
+        parent = self._client.create_run(self._experiment, tags=marks, run_name=name).info.run_id
+        for orphan in self._runs("loclab.child_of", folder):  # `mlflow gc` took their parent.
+            self._client.set_tag(orphan.info.run_id, "mlflow.parentRunId", parent)
+        return parent
 
     def children(self, parent: str) -> dict[str, tuple[str, str]]:
-        """The version and id of each child by key. An unfinished one has no version."""
-        children, token = {}, None
-        query = f"tags.`mlflow.parentRunId` = '{parent}'"
-        while True:
-            page = self._client.search_runs([self._experiment], query, page_token=token)
-            for run in page:
-                tags, finished = run.data.tags, run.info.status != "RUNNING"
-                version = tags.get("loclab.version", "") if finished else ""
-                children[tags.get("loclab.key", "")] = version, run.info.run_id
-            if not (token := page.token):
-                return children
+        """The version and id of each child by key. An unfinished one has no version.
+
+        Restoring an experiment revives the children that were replaced. They are deleted again.
+        """
+        children: dict[str, tuple[str, str]] = {}
+        replaced = []
+        for run in self._runs("mlflow.parentRunId", parent):
+            tags, finished = run.data.tags, run.info.status != "RUNNING"
+            if (key := tags.get("loclab.key")) in children:
+                replaced.append(run.info.run_id)
+            elif key:
+                children[key] = tags.get("loclab.version", "") if finished else "", run.info.run_id
+        for child in replaced:
+            self.delete(child)
+        return children
 
     def log_child(
         self, parent: str, key: str, version: str, entry: Entry, tags: Mapping[str, str]
@@ -135,47 +157,47 @@ class MlflowStore:
     def delete(self, run: str) -> None:
         self._client.delete_run(run)
 
+    def _ensure_tables(self, address: str) -> None:
+        """MLflow makes them once a process, though the file may have been deleted since."""
+        import sqlalchemy
+
+        store = self._client._tracking_client.store
+        store.engine.dispose()
+        if not sqlalchemy.inspect(store.engine).has_table("runs"):
+            type(store)(address, store.artifact_root_uri)
+
+    def _experiment_named(self, name: str) -> str:
+        found = self._client.get_experiment_by_name(name)
+        if found and found.lifecycle_stage != "deleted":
+            return found.experiment_id
+        if found:  # It keeps its name from a new one, and can be renamed only while restored.
+            old = found.experiment_id
+            self._client.restore_experiment(old)
+            self._client.rename_experiment(old, f"{name[:200]} (deleted {old})")
+            self._client.delete_experiment(old)
+        artifacts = artifacts_uri(self._database) if self._database else None
+        return self._client.create_experiment(name, artifacts)
+
+    def _runs(self, tag: str, value: str, *, deleted_too: bool = False) -> Iterator[Any]:
+        """The runs with this tag, from the newest. Deleting one would shift the later pages."""
+        from mlflow.entities import ViewType
+
+        view = ViewType.ALL if deleted_too else ViewType.ACTIVE_ONLY
+        query, token = f"tags.`{tag}` = '{value}'", None
+        while True:
+            page = self._client.search_runs([self._experiment], query, view, _PAGE, None, token)
+            yield from page
+            if not (token := page.token):
+                return
+
     def _attach(self, run: Any, name: str, text: str) -> None:
-        if self._embedded and run.artifact_uri.startswith("file:"):
+        if self._database and run.artifact_uri.startswith("file:"):
             # The client would first read the whole run back, only to learn this folder.
-            folder = Path(url2pathname(urlsplit(run.artifact_uri).path))
+            folder = local_path(run.artifact_uri)
             folder.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(text, encoding="utf-8")
         else:
             self._client.log_text(run.run_id, text, name)
-
-
-@contextmanager
-def _prepared(database: Path | None) -> Iterator[None]:
-    """Processes that create one SQLite store together crash, so they take turns."""
-    if database is None:
-        yield
-        return
-    database.parent.mkdir(parents=True, exist_ok=True)
-    with filelock.FileLock(f"{database}.lock"):
-        new = not database.exists()
-        # This fails at once on a file that MLflow would retry for minutes.
-        with closing(sqlite3.connect(database)) as connection:
-            connection.execute("PRAGMA journal_mode" + "=WAL" * new)
-        _spare_syncs(database.resolve())
-        yield
-
-
-@functools.cache
-def _spare_syncs(database: Path) -> None:
-    """MLflow commits six times a run. With a write-ahead log, a commit need not wait for the disk.
-
-    A power cut can then lose the last few runs, which the next command logs again.
-    """
-    from sqlalchemy import event, pool
-
-    @event.listens_for(pool.Pool, "connect")
-    def relax(connection: Any, _: Any) -> None:
-        if isinstance(connection, sqlite3.Connection):
-            _, _, file = connection.execute("PRAGMA database_list").fetchone()
-            [mode] = connection.execute("PRAGMA journal_mode").fetchone()
-            if Path(file) == database and mode == "wal":
-                connection.execute("PRAGMA synchronous=NORMAL")
 
 
 def _points(entry: Entry) -> Iterator[tuple[str, float | None, float, int]]:

@@ -9,15 +9,15 @@ import shutil
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
-from urllib.parse import quote, unquote
 
+from loclab.core.errors import InputError
 from loclab.core.params import Params, build, param
 from loclab.core.result import Result
-from loclab.experiment.mlflow_store import Entry, MlflowStore
+from loclab.experiment.mlflow_store import Entry, MlflowStore, quiet_environment
 from loclab.experiment.provenance import provenance
 
 DEFAULT_DATABASE = Path("runs/mlflow.db")
@@ -31,7 +31,7 @@ class Tracking(Params):
     """The `tracking.*` settings."""
 
     name: Literal["mlflow", "none"] = "mlflow"
-    uri: str | None = param(None, "a tracking URI or an SQLite file; else MLFLOW_TRACKING_URI")
+    uri: str | None = param(None, "a URI, an SQLite file or a folder; else MLFLOW_TRACKING_URI")
     experiment: str | None = param(None, "the MLflow experiment; by default loclab's name for it")
 
     @property
@@ -39,13 +39,32 @@ class Tracking(Params):
         given = self.uri or os.environ.get("MLFLOW_TRACKING_URI") or str(DEFAULT_DATABASE)
         if re.match(r"\w[\w+]+:|databricks$", given):
             return given
-        return _SQLITE + quote(Path(given).expanduser().absolute().as_posix(), safe="/:")
+        path = Path(given).expanduser().absolute()
+        if path.is_file() or (path.suffix and not path.is_dir() and not given.endswith("/")):
+            return _sqlite_address(path)
+        holds_file_store = any(path.glob("*/meta.yaml"))
+        return path.as_uri() if holds_file_store else _sqlite_address(path / DEFAULT_DATABASE.name)
 
     @property
     def database(self) -> Path | None:
         """The SQLite file, if the store is one."""
-        path = self.address.removeprefix(_SQLITE).partition("?")[0]
-        return Path(unquote(path)).absolute() if self.address.startswith(_SQLITE) else None
+        return _sqlite_file(self.address) if self.address.startswith(_SQLITE) else None
+
+
+def _sqlite_address(file: Path) -> str:
+    """SQLAlchemy quotes paths from version 2.1 on, so it is left to write and read them."""
+    from sqlalchemy import URL
+
+    address = URL.create("sqlite", database=file.as_posix()).render_as_string()
+    if _sqlite_file(address) != file:
+        raise InputError(f"{file}: a `?` in the path of MLflow's store needs SQLAlchemy 2.1")
+    return address
+
+
+def _sqlite_file(address: str) -> Path:
+    from sqlalchemy import make_url
+
+    return Path(make_url(address).database or "").absolute()
 
 
 def check_tracking(settings: Mapping[str, Any]) -> Tracking:
@@ -58,7 +77,8 @@ def log_solve(result: Result, instance: str, tracking: Tracking) -> None:
     params |= {f"{g}.{k}": v for g, values in result.settings.items() for k, v in values.items()}
     name = f"{result.solver} on {Path(instance).name}"
     try:
-        _connect(tracking, "solve").log(Entry.of(name, result, params, time.time()), provenance())
+        with quiet_environment(), closing(_connect(tracking, "solve")) as store:
+            store.log(Entry.of(name, result, params, time.time()), provenance())
     except Exception as error:
         _log.warning("The run was not logged to MLflow: %s", _reason(error))
     else:
@@ -83,11 +103,11 @@ class Mirror:
         self, tracking: Tracking, name: str, folder_id: str, tags: Mapping[str, str]
     ) -> None:
         self._store: MlflowStore | None = None
-        self._provenance = {"provenance": json.dumps(tags)}
+        self._tags = {"provenance": json.dumps(tags), "loclab.child_of": folder_id}
         self._children: dict[str, tuple[str, str]] = {}
         if tracking.name != "none":
-            _log.info("Tracking in %s", tracking.database or without_password(tracking.address))
             with self._forgiving():
+                _log.info("Tracking in %s", tracking.database or without_password(tracking.address))
                 self._store = _connect(tracking, name)
                 self._parent = self._store.parent(name, folder_id, tags)
                 self._children = self._store.children(self._parent)
@@ -104,19 +124,24 @@ class Mirror:
         with self._forgiving():
             if child:
                 self._store.delete(child)
-            child = self._store.log_child(self._parent, key, version, entry, self._provenance)
+            child = self._store.log_child(self._parent, key, version, entry, self._tags)
             self._children[key] = version, child
 
     def close(self, status: str, metrics: Mapping[str, float | None]) -> None:
         if self._store is not None:
             with self._forgiving():
                 self._store.finish(self._parent, Entry("", {}, metrics, time.time()), status)
+                self._store.close()
 
     @contextmanager
     def _forgiving(self) -> Iterator[None]:
         try:
-            yield
+            with quiet_environment():
+                yield
         except Exception as error:
+            with suppress(Exception):
+                if self._store is not None:
+                    self._store.close()
             self._store = None
             _log.warning(
                 "MLflow failed: %s\nNo result is lost. Repeat the command later to catch up.",

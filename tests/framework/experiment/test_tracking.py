@@ -1,11 +1,17 @@
 import json
+import os
+import shutil
 import socket
+import sqlite3
+from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
+import sqlalchemy
 
-from loclab.experiment import Folder, run, tune
+from loclab.experiment import Folder, mlflow_store, run, tune
 from loclab.experiment.tracking import Tracking, log_solve
 
 pytestmark = pytest.mark.xdist_group("mlflow")
@@ -14,7 +20,8 @@ pytestmark = pytest.mark.xdist_group("mlflow")
 @pytest.fixture(scope="module")
 def database(tmp_path_factory):
     """One store for all these tests, since making one takes seconds."""
-    return tmp_path_factory.mktemp("store") / "50% done?" / "mlflow.db"
+    odd = "50%20 done" if sqlalchemy.__version__.startswith("2.0") else "50%20 done?"
+    return tmp_path_factory.mktemp("store") / odd / "mlflow.db"
 
 
 @pytest.fixture
@@ -59,6 +66,102 @@ def test_a_resume_replaces_repeated_and_half_logged_runs_and_duplicates_none(tra
     run(tracked, "seeds=4")
     statuses = sorted(each.info.status for each in logged(tracked)[2])
     assert statuses == ["FAILED"] * 2 + ["FINISHED"] * 6
+
+
+def selected(database, query):
+    with closing(sqlite3.connect(database)) as connection:
+        return connection.execute(query).fetchall()
+
+
+@pytest.mark.parametrize("deleted", ["experiment", "restored", "parent", "collected", "child"])
+def test_what_was_deleted_comes_back_once(tracked, monkeypatch, deleted):
+    monkeypatch.setattr(mlflow_store, "_PAGE", 2)
+    tracked["solvers"] = ["faulty"]
+    run(tracked)
+    run(tracked)  # The failed runs are repeated, and their first children deleted.
+    client, parent, children = logged(tracked)
+    if deleted in ("experiment", "restored"):
+        client.delete_experiment(parent.info.experiment_id)
+    else:
+        client.delete_run((children[0] if deleted == "child" else parent).info.run_id)
+    if deleted == "restored":
+        client.restore_experiment(parent.info.experiment_id)
+    if deleted == "collected":
+        client._tracking_client.store._hard_delete_run(parent.info.run_id)
+    run(tracked)
+    names = [sorted(each.info.run_name for each in runs) for runs in (children, logged(tracked)[2])]
+    assert names[0] == names[1] and len(children) == 6
+
+
+def test_a_copy_of_the_file_alone_holds_the_runs_and_finds_their_artifacts(tracked, database):
+    run(tracked, "seeds=1")
+    tracked["tracking"] = {"uri": shutil.copy(database, "copy.db")}
+    assert len(logged(tracked)[2]) == 4
+    run(tracked, "seeds=2")
+    client, _, children = logged(tracked)
+    assert [len(client.list_artifacts(each.info.run_id)) for each in children] == [1] * 8
+
+
+def test_a_moved_project_keeps_its_artifacts(tracked, database):
+    run(tracked, "seeds=1")
+    Path("old").mkdir()
+    shutil.copy(database, "old")
+    tracked |= {"name": "moved", "tracking": {"uri": "old"}}
+    run(tracked, "seeds=1")
+    Path("old").rename("new")
+    tracked["tracking"] = {"uri": "new"}
+    run(tracked, "seeds=2")
+    client, _, children = logged(tracked)
+    assert [len(client.list_artifacts(each.info.run_id)) for each in children] == [1] * 8
+    assert not Path("old").exists()
+
+
+def test_a_store_that_was_removed_is_made_again(tracked, database):
+    run(tracked, "seeds=1")
+    shutil.rmtree(database.parent)
+    run(tracked, "seeds=1")
+    assert selected(database, "SELECT COUNT(*) FROM runs") == [(5,)]
+
+
+def test_a_store_on_a_network_has_no_write_ahead_log(tracked, database, tmp_path, monkeypatch):
+    run(tracked, "seeds=1")
+    tracked["tracking"] = {"uri": shutil.copy(database, "shared.db")}
+    selected("shared.db", "PRAGMA journal_mode=WAL")
+    mount = SimpleNamespace(mountpoint=str(tmp_path), fstype="nfs4", opts="rw")
+    mounts = [*psutil.disk_partitions(all=True), mount]
+    monkeypatch.setattr(psutil, "disk_partitions", lambda all: mounts)
+    run(tracked, "seeds=2")
+    assert selected("shared.db", "PRAGMA journal_mode") == [("delete",)]
+    assert len(logged(tracked)[2]) == 8
+
+
+def test_a_path_is_a_file_or_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("plain").touch()
+    Path("v1.0").mkdir()
+    Path("files/0").mkdir(parents=True)
+    Path("files/0/meta.yaml").touch()
+    stores = {"./mlruns": "mlruns/mlflow.db", "v1.0": "v1.0/mlflow.db", "plain": "plain"}
+    for given, file in (stores | {"a b/c%20.db": "a b/c%20.db"}).items():
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", given)
+        assert Path(sqlalchemy.make_url(Tracking().address).database) == tmp_path / file
+    assert Tracking(uri="files").address == (tmp_path / "files").as_uri()
+
+
+def test_the_environment_is_left_as_it_was_and_telemetry_is_off(tracked, monkeypatch):
+    from mlflow import MlflowClient
+
+    for name in mlflow_store.ENVIRONMENT:
+        monkeypatch.delenv(name, raising=False)
+    before, seen, create = dict(os.environ), set(), MlflowClient.create_run
+
+    def spy(*arguments, **keywords):
+        seen.add(os.environ.get("MLFLOW_DISABLE_TELEMETRY"))
+        return create(*arguments, **keywords)
+
+    monkeypatch.setattr(MlflowClient, "create_run", spy)
+    run(tracked, "seeds=1")
+    assert (dict(os.environ), seen) == (before, {"true"})
 
 
 def test_an_unreachable_server_loses_nothing(tracked, saved, command, stored):
