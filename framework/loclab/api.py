@@ -1,5 +1,6 @@
 """The public API. Plugins import these names from `loclab`, and kernel tools from `loclab.jit`."""
 
+from loclab.config.solvers import solver
 from loclab.core.arrays import Bools, Floats, Ints, Words
 from loclab.core.branching import Branching, Node
 from loclab.core.capability import Capability, Offers, choose
@@ -10,12 +11,13 @@ from loclab.core.fields import Field
 from loclab.core.linear import LinearModel, LinearProgram
 from loclab.core.neighborhood import Move, Neighborhood, PlainNeighborhood, TabuList
 from loclab.core.params import Params, Range, build, param
+from loclab.core.part import Part
 from loclab.core.problem import Evaluation, Problem, Sense
 from loclab.core.relaxation import Relaxation
 from loclab.core.response import BestResponse
 from loclab.core.result import Result
 from loclab.core.run import Run
-from loclab.core.solver import Generator, Solver
+from loclab.core.solver import Acceptance, Generator, Solver
 from loclab.core.stop import Stop
 from loclab.data.dataset import CostTable, Dataset
 from loclab.data.geography import Projection
@@ -32,6 +34,7 @@ from loclab.local_plugins import register
 from loclab.solving import solve
 
 __all__ = [
+    "Acceptance",
     "BestResponse",
     "Bools",
     "Branching",
@@ -58,6 +61,7 @@ __all__ = [
     "Node",
     "Offers",
     "Params",
+    "Part",
     "PlainNeighborhood",
     "Points",
     "Problem",
@@ -90,5 +94,6 @@ __all__ = [
     "register",
     "require_memory",
     "solve",
+    "solver",
     "unknown",
 ]

@@ -4,7 +4,10 @@ import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
+
+_settings_folder = ContextVar("settings_folder", default=Path())
 
 
 @contextmanager
@@ -29,6 +32,20 @@ def locate(path: str | Path, base: Path) -> Path:
     """A path from the folder of the file that names it or, failing that, from the working one."""
     given = Path(path).expanduser()
     return given if given.exists() and not (base / given).exists() else base / given
+
+
+def settings_folder() -> Path:
+    """The folder of the file whose settings are being built, or else the working one."""
+    return _settings_folder.get()
+
+
+@contextmanager
+def settings_from(folder: Path) -> Iterator[None]:
+    token = _settings_folder.set(folder)
+    try:
+        yield
+    finally:
+        _settings_folder.reset(token)
 
 
 def bundled(folder: str) -> Path:

@@ -17,7 +17,13 @@ def register_problems() -> Iterable[type]:
 
 @hookspec
 def register_solvers() -> Iterable[type]:
-    """Subclasses of Solver."""
+    """Subclasses of Solver, and solver functions."""
+    return ()
+
+
+@hookspec
+def register_acceptances() -> Iterable[type]:
+    """Subclasses of Acceptance."""
     return ()
 
 

@@ -5,12 +5,14 @@ import gc
 import os
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from loclab.core.errors import InputError
+from loclab.core.instance import add_facts
 from loclab.core.params import Params, build, parameters
 from loclab.core.problem import Problem
 from loclab.core.referee import plain
@@ -20,6 +22,7 @@ from loclab.data.dataset import Dataset
 from loclab.data.native import native_dataset
 from loclab.data.reader import POINT_ROLES, SITE_ROLES, ZONE_ROLES, Companion, DataSettings, Reader
 from loclab.data.source import Source
+from loclab.instance_facts import ScratchFile, native_bytes, sizes_of
 from loclab.registry import registry
 
 
@@ -36,11 +39,13 @@ def load(
     which the arguments override. `data` holds the `data.*` settings of the command line.
     """
     reading = DataSettings.of(data or {})
-    if isinstance(instance, Mapping):
-        dataset = _completed(native_dataset(instance, "instance"), reading)
-    else:
-        dataset = read(Path(instance), reading)
-    return build_problem(dataset, problem, settings).problem
+    if not isinstance(instance, Mapping):
+        return build_problem(read(Path(instance), reading), problem, settings).problem
+    dataset = _completed(native_dataset(instance, "instance"), reading)
+    built, used = build_problem(dataset, problem, settings)
+    content = partial(native_bytes, instance, built.name, used)
+    add_facts(built, file=ScratchFile("instance.json", content))
+    return built
 
 
 def generate(generator: str, seed: int = 0, **settings: Any) -> dict[str, Any]:
@@ -145,7 +150,9 @@ def build_problem(dataset: Dataset, name: str | None, given: Mapping[str, Any]) 
             raise
         raise InputError(f"{dataset.source}: {error}") from None
     problem.notes = tuple(dict.fromkeys((*dataset.notes, *problem.notes)))
-    return Built(problem, plain(dataclasses.asdict(settings)))
+    used, file = plain(dataclasses.asdict(settings)), Path(dataset.source).absolute()
+    add_facts(problem, settings=used, sizes=sizes_of(dataset), file=file.absolute)
+    return Built(problem, used)
 
 
 def _problem_class(dataset: Dataset, name: str | None) -> type[Problem[Any]]:

@@ -3,8 +3,9 @@
 import functools
 import logging
 import os
+import re
 from collections.abc import Iterable
-from dataclasses import Field, dataclass, field
+from dataclasses import MISSING, Field, dataclass, field
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,13 @@ from typing import Any
 import pluggy
 
 from loclab import hooks
+from loclab.adapters.functions import as_solver_class
 from loclab.core.capability import Capability, Offers
 from loclab.core.errors import InputError, unknown
+from loclab.core.params import parameters
+from loclab.core.part import parts_of
 from loclab.core.problem import Problem
-from loclab.core.solver import Generator, Solver
+from loclab.core.solver import Acceptance, Generator, Solver
 from loclab.data.reader import Reader
 
 _log = logging.getLogger("loclab")
@@ -23,6 +27,7 @@ _log = logging.getLogger("loclab")
 KINDS: dict[str, tuple[type, str]] = {
     "problem": (Problem, "register_problems"),
     "solver": (Solver, "register_solvers"),
+    "acceptance": (Acceptance, "register_acceptances"),
     "capability": (Capability, "register_capabilities"),
     "reader": (Reader, "register_readers"),
     "generator": (Generator, "register_generators"),
@@ -133,16 +138,32 @@ class Registry:
         return [entry.component for entry in fitting]
 
     def solvers_for(self, problem: type[Problem[Any]]) -> list[str]:
+        """Those that fit, but for the ones that fit anything and are nothing until composed."""
         offers = self.offers(problem)
-        solvers = (entry.component for entry in self.entries["solver"])
+        solvers = (e.component for e in self.entries["solver"] if not _is_frame(e.component))
         return sorted({each.name for each in solvers if not each.misfit(problem, offers)})
 
-    def require_fit(self, problem: Problem[Any], solver: Solver) -> None:
-        """Refuse a pair that cannot work, naming the solvers that can."""
+    def require_fit(self, problem: Problem[Any], solver: Solver, place: str = "solver") -> None:
+        """Refuse a pair that cannot work, naming the part at fault and the solvers that can."""
         kind, offers = type(problem), self.offers(type(problem))
-        if reason := solver.misfit(kind, offers):
-            raise InputError(f"{reason}; these fit: {', '.join(self.solvers_for(kind)) or 'none'}")
-        solver.check(problem, offers)
+        for path, part in parts_of(solver, place):
+            if not isinstance(part, Solver):
+                continue
+            try:
+                if reason := part.misfit(kind, offers):
+                    fitting = ", ".join(self.solvers_for(kind)) or "none"
+                    raise InputError(f"{reason}; these fit: {fitting}")
+                part.check(problem, offers)
+            except InputError as error:
+                if path == place:
+                    raise
+                cause = f"{path}.".join(re.split(r"\bsolver\.(?=\w)", str(error)))
+                raise InputError(cause if path in cause else f"{path}: {cause}") from None
+
+
+def _is_frame(solver: Any) -> bool:
+    required = any(each.default is MISSING for each in parameters(solver).values())
+    return required and solver.fits is Problem and not solver.needs
 
 
 def call_hooks(module: object) -> tuple[tuple[Any, ...], tuple[Path, ...]]:
@@ -158,7 +179,7 @@ def call_hooks(module: object) -> tuple[tuple[Any, ...], tuple[Path, ...]]:
     def gathered(hook: str) -> tuple[Any, ...]:
         return tuple(item for items in getattr(manager.hook, hook)() for item in items)
 
-    components = tuple(item for _, hook in KINDS.values() for item in gathered(hook))
+    components = tuple(as_solver_class(e) for _, hook in KINDS.values() for e in gathered(hook))
     return components, tuple(map(Path, gathered("register_presets")))
 
 
@@ -172,7 +193,7 @@ def kind_of(component: Any) -> str:
             missing += sorted(getattr(component, "__abstractmethods__", ()))
             if missing:
                 raise InputError(f"{kind} {label} does not define {', '.join(missing)}")
-            if kind in ("solver", "generator") and _undecorated(component):
+            if kind in ("solver", "acceptance", "generator") and _undecorated(component):
                 raise InputError(f"{kind} {label} has parameters, so needs @dataclass(frozen=True)")
             return kind
     raise InputError(f"{label} is not the class of a {', '.join(KINDS)}")

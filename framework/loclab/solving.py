@@ -3,12 +3,15 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
+from loclab.adapters.functions import as_solver_class
+from loclab.config.limits import stop_for
 from loclab.config.solvers import make_solver
 from loclab.core.errors import InputError, listing
 from loclab.core.fields import Field
+from loclab.core.instance import facts_of
 from loclab.core.params import Parameter, build
 from loclab.core.problem import Problem
 from loclab.core.referee import conduct
@@ -19,11 +22,12 @@ from loclab.core.stop import Stop
 from loclab.registry import registry
 
 SEED = Parameter("seed", int, least=0)
+THREADS = Parameter("threads", int, least=1)
 
 
 def solve(
     problem: Problem[Any],
-    solver: Solver | str | None = None,
+    solver: Solver | str | Mapping[str, Any] | Callable[..., Any] | None = None,
     *,
     seed: int = 0,
     stop: Stop | Mapping[str, Any] | None = None,
@@ -32,18 +36,24 @@ def solve(
 ) -> Result:
     """Solve a problem and re-score the answer. Ctrl-C returns the best solution so far.
 
-    `solve(problem, "tabu", tenure=7, stop={"seconds": 2})`. The solver is an instance, the name of
-    a solver or preset with its `settings`, or by default the one that the problem recommends.
-    `start` is a solution as results hold it.
+    `solve(problem, "tabu", tenure=7, stop={"seconds": 2})`. The solver is an instance; a name, a
+    preset, a mapping or a function, with its `settings`; or by default the one that the problem
+    recommends. `start` is a solution as results hold it.
     """
-    if not isinstance(solver, Solver):
-        solver = make_solver({"name": solver or problem.default_solver, **settings})
-    elif settings:
-        raise InputError(f"give {listing(settings)} to the solver itself, or name the solver")
+    if isinstance(solver, Solver):
+        if settings:
+            raise InputError(f"give {listing(settings)} to the solver itself, or name the solver")
+        method = solver
+    elif callable(solver):
+        method = build(as_solver_class(solver), settings, "solver")
+    else:
+        solver = solver or problem.default_solver
+        named = solver if isinstance(solver, Mapping) else {"name": solver}
+        method = make_solver({**named, **settings})
     if not isinstance(stop, Stop):
-        stop = build(Stop, stop or {}, "stop")
+        stop = stop_for(stop or {}, facts_of(problem))
     first = None if start is None else Field(start, "start")
-    return execute(problem, solver, stop, seed, first, interruptible)
+    return execute(problem, method, stop, seed, first, interruptible)
 
 
 def execute(
@@ -53,22 +63,27 @@ def execute(
     seed: int,
     start: Field | None = None,
     watch: Callable[[Run], Any] | None = None,
+    threads: int = 1,
 ) -> Result:
     """Make one run. `watch` gives a context manager that stays open while it lasts."""
-    seed = SEED.checked(seed)
+    seed, threads = SEED.checked(seed), THREADS.checked(threads)
     registry().require_fit(problem, solver)
-    first = None if start is None else problem.decode(start)
-    scored = None if first is None else problem.evaluate(first)
+    first, value = (None, 0.0) if start is None else checked_start(problem, start)
     offers = registry().offers(type(problem))
-    run = Run(problem, stop.or_default(solver.default_stop), seed, offers, first)
-    if scored and start:
-        if not scored.feasible:
-            raise start.error(f"the solution is infeasible: {listing(scored.violations, 3)}")
-        run.report(first, scored.value)
-    if watch is None:
+    run = Run(problem, stop.or_default(solver.default_stop), seed, offers, first, threads)
+    with watch(run) if watch else nullcontext():
+        if start is not None:
+            run.report(first, value)
         return conduct(solver, run, seed)
-    with watch(run):
-        return conduct(solver, run, seed)
+
+
+def checked_start(problem: Problem[Any], start: Field) -> tuple[Any, float]:
+    """A solution to begin from, and its value."""
+    solution = problem.decode(start)
+    scored = problem.evaluate(solution)
+    if not scored.feasible:
+        raise start.error(f"the solution is infeasible: {listing(scored.violations, 3)}")
+    return solution, scored.value
 
 
 @contextmanager

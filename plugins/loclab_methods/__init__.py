@@ -1,11 +1,15 @@
 """General methods, each written once against a capability."""
 
 from loclab import hookimpl
+from loclab_methods.acceptance import Better, Late, Metropolis, Threshold
 from loclab_methods.alternating import Alternating
 from loclab_methods.annealing import Annealing
 from loclab_methods.bnb import BranchAndBound
 from loclab_methods.descent import Descent
+from loclab_methods.ils import Ils
 from loclab_methods.milp import Milp
+from loclab_methods.portfolio import Portfolio
+from loclab_methods.sequence import Sequence
 from loclab_methods.subgradient import Subgradient
 from loclab_methods.tabu import Tabu
 from loclab_methods.vns import Vns
@@ -24,4 +28,10 @@ __all__ = [
 
 @hookimpl
 def register_solvers() -> list[type]:
-    return [Descent, Tabu, Vns, Annealing, Alternating, Subgradient, BranchAndBound, Milp]
+    searches = [Descent, Tabu, Vns, Annealing, Ils, Alternating]
+    return [*searches, Subgradient, BranchAndBound, Milp, Sequence, Portfolio]
+
+
+@hookimpl
+def register_acceptances() -> list[type]:
+    return [Better, Threshold, Metropolis, Late]

@@ -7,6 +7,7 @@ from loclab import (
     Branching,
     Neighborhood,
     Offers,
+    Part,
     Problem,
     Run,
     Solver,
@@ -17,6 +18,8 @@ from loclab import (
 )
 from loclab_methods.frontier import Frontier
 from loclab_methods.tabu import Tabu
+
+_WARM_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,10 @@ class BranchAndBound(Solver):
         "the order of nodes; by default the scheme's choice",
         tune=["depth-first", "best-first", "dive-then-best"],
     )
-    warm_start: int | None = param(
-        None, "iterations of tabu search first; by default the scheme's choice", least=0
+    warm_start: int | Part | None = param(
+        None,
+        "a solver to run first, or iterations of tabu search; by default the scheme's choice",
+        least=0,
     )
     open_nodes: int = param(50_000, "past this many open nodes, go depth-first", least=1)
 
@@ -50,8 +55,11 @@ class BranchAndBound(Solver):
     def solve(self, problem: Problem[Any], run: Run) -> None:
         tree: Branching[Any] = run.use(Branching, self.branching, self.tree)
         warm_start = tree.warm_start if self.warm_start is None else self.warm_start
-        if warm_start and run.offers(Neighborhood):
-            Tabu().solve(problem, run.phase(iterations=warm_start, share=0.25))
+        if isinstance(warm_start, Part):
+            stall = warm_start.default_stop.stall
+            warm_start.or_stop(share=_WARM_SHARE, stall=stall).solve(problem, run)
+        elif warm_start and run.offers(Neighborhood):
+            Tabu().solve(problem, run.phase(iterations=warm_start, share=_WARM_SHARE))
 
         frontier = Frontier(problem.sense)
         if root := tree.root():

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from loclab import Neighborhood, Problem, Range, Run, Stop, param
-from loclab_methods.local_search import LocalSearch
+from loclab_methods.local_search import ChainedSearch
 
 
 @dataclass(frozen=True)
-class Vns(LocalSearch):
+class Vns(ChainedSearch):
     """Variable neighbourhood search (after Mladenovic and Hansen).
 
     An iteration shakes the centre and descends. The result becomes the centre unless it is worse,

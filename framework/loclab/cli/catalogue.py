@@ -3,8 +3,8 @@
 examples:
   loclab list
   loclab list tabu
-  loclab list data      (also: stop, problems, solvers, neighborhoods, generators, readers,
-                         presets, plugins)
+  loclab list data      (also: stop, problems, solvers, acceptances, neighborhoods, generators,
+                         readers, presets, plugins)
 """
 
 import argparse
@@ -22,12 +22,12 @@ from loclab.config.compose import GROUPS
 from loclab.config.presets import preset_files
 from loclab.config.solvers import SETTINGS_FIELDS
 from loclab.core.errors import unknown
-from loclab.core.params import Parameter, Range, parameters
+from loclab.core.params import Parameter, Range, as_setting, parameters
 from loclab.core.stop import Stop
 from loclab.data.reader import DataSettings
 from loclab.registry import Entry, clashes, registry
 
-_NAMED_KINDS = ("problem", "solver", "generator", "capability")
+_NAMED_KINDS = ("problem", "solver", "acceptance", "generator", "capability")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -103,6 +103,7 @@ def _plugins() -> list[list[str]]:
 _OVERVIEW: dict[str, Callable[[], list[list[str]]]] = {
     "problems": lambda: _components("problem", _fitting_solvers),
     "solvers": lambda: _components("solver", _defaults),
+    "acceptances": lambda: _components("acceptance", _defaults),
     "neighborhoods": _neighborhoods,
     "generators": lambda: _components("generator"),
     "readers": lambda: _components("reader"),
@@ -125,7 +126,7 @@ def _detail(kind: str, entry: Entry) -> Iterator[str]:
     if kind == "solver":
         problems = (entry.component for entry in registry().entries["problem"])
         fitting = [each.name for each in problems if component.name in registry().solvers_for(each)]
-        yield f"  problems: {', '.join(sorted(fitting))}"
+        yield f"  problems: {', '.join(sorted(fitting)) or 'depends on its settings'}"
     if kind == "problem":
         yield "  " + _fitting_solvers(component)
         yield from (textwrap.indent(_offer(each), "  ") for each in registry().offers(component))
@@ -143,7 +144,7 @@ def _settings(group: str, declared: type) -> str:
 
 
 def _default(parameter: Parameter) -> str:
-    value = parameter.default
+    value = as_setting(parameter.default)
     if value is dataclasses.MISSING:
         return "?"
     return value if isinstance(value, str) else json.dumps(value, default=str)
@@ -154,6 +155,8 @@ def _help(parameter: Parameter) -> str:
     literals = (hint for hint in hints if typing.get_origin(hint) is typing.Literal)
     choices = [str(choice) for hint in literals for choice in typing.get_args(hint)]
     text = parameter.help + (f" ({', '.join(choices)})" if choices else "")
+    if parameter.holds_parts:
+        text += " [a part: a name, a preset or a mapping]"
     if isinstance(parameter.tune, Range):
         text += f" [tuned from {parameter.tune.low:g} to {parameter.tune.high:g}]"
     return text

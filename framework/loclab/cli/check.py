@@ -14,8 +14,8 @@ from loclab.cli import settings
 from loclab.cli.summary import aligned, number, shown
 from loclab.core.fields import Field
 from loclab.core.params import section
+from loclab.core.record import finite
 from loclab.core.referee import honest, plain
-from loclab.core.run import finite
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 
 from loclab.cli.summary import number
 from loclab.core.clock import off_clock
-from loclab.core.run import Run, finite
+from loclab.core.record import finite
+from loclab.core.run import Run
 from loclab.solving import interruptible
 
 

@@ -5,10 +5,11 @@ settings:
   solver=NAME solver.KEY=VALUE     a solver, a preset or a YAML file; by default the problem's own
   stop.seconds=S stop.iterations=N stop.stall=N stop.target=VALUE
   seed=N                           0 by default
+  threads=N                        for a portfolio, the members at work at once
   start=RESULT.json                begin from a known solution
   data.KEY=VALUE                   how to read the file (see `loclab list data`)
   tracking=mlflow                  also log the run to MLflow
-  plugins=[FILE.py]                load your own solvers or problems
+  plugins=[FILE.py,DIR]            load your own solvers or problems
 
 example:
   loclab solve towns.csv problem=centroid problem.p=5 problem.r=5 solver=tabu stop.seconds=2
@@ -25,14 +26,14 @@ from loclab.cli import settings
 from loclab.cli.outputs import check_outputs, write_output
 from loclab.cli.progress import watched
 from loclab.cli.summary import summary
+from loclab.config.limits import stop_for
 from loclab.config.solvers import make_solver
-from loclab.core.params import build
+from loclab.core.instance import facts_of
 from loclab.core.result import Result, warnings_in
-from loclab.core.stop import Stop
 from loclab.experiment.tracking import check_tracking, log_solve
 from loclab.solving import execute
 
-_KEYS = ("problem", "solver", "stop", "seed", "start", "data", "tracking")
+_KEYS = ("problem", "solver", "stop", "seed", "threads", "start", "data", "tracking")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -46,15 +47,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     config = settings.composed(arguments.overrides, _KEYS)
-    stop = build(Stop, config["stop"], "stop")
     problem, record, inputs = settings.load_problem(arguments.instance, config)
+    stop = stop_for(config["stop"], facts_of(problem))
     solver = make_solver({"name": problem.default_solver, **config["solver"]})
     earlier = config.get("start") and settings.read_result(Path(str(config["start"])))
     start = settings.solution_in(earlier) if earlier else None
     check_outputs(problem, inputs, arguments.out, arguments.plot)
     tracking = check_tracking(config["tracking"] or {"name": "none"})
 
-    result = execute(problem, solver, stop, config.get("seed", 0), start, watched)
+    seed, threads = config.get("seed", 0), config.get("threads", 1)
+    result = execute(problem, solver, stop, seed, start, watched, threads)
     result = dataclasses.replace(result, settings={**record, **result.settings})
 
     if arguments.json:

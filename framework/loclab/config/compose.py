@@ -17,7 +17,7 @@ from omegaconf.errors import OmegaConfBaseException
 from loclab.config.overrides import Override
 from loclab.config.presets import lookup
 from loclab.core.errors import InputError
-from loclab.core.params import parameters
+from loclab.core.params import as_setting, parameters
 from loclab.registry import registry
 
 GROUPS = ("problem", "solver", "stop", "tracking", "executor")
@@ -59,6 +59,22 @@ def compose(
         key = getattr(error, "full_key", None)
         cause = (str(error) or str(error.__cause__)).strip().splitlines()[0]
         raise InputError(f"{key}: {cause}" if key else cause) from None
+
+
+def compose_preset(group: str, name: str, changes: Mapping[str, Any], base: Path) -> dict[str, Any]:
+    """A preset or a YAML file, with changes that may reach into its parts and lists."""
+
+    def overrides(path: str, values: Mapping[str, Any]) -> Iterator[Override]:
+        for key, value in values.items():
+            if isinstance(value, Mapping) and "name" not in value:
+                yield from overrides(f"{path}.{key}", value)
+            else:
+                yield Override(f"{path}.{key}", as_setting(value))
+
+    preset: dict[str, Any] = compose(
+        {"defaults": [{group: name}]}, list(overrides(group, changes)), base
+    ).get(group, {})
+    return preset
 
 
 def _is_choice(override: Override) -> bool:

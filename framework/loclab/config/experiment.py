@@ -1,28 +1,28 @@
 """An experiment's settings: its file or mapping, composed with presets, overrides and sweeps."""
 
-import dataclasses
 import itertools
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
+from loclab.adapters.functions import as_solver_class
 from loclab.config.compose import compose
 from loclab.config.misplaced import misplaced
 from loclab.config.overrides import Override, parse, sweep_of
 from loclab.config.presets import YAML_SUFFIXES, preset_files
+from loclab.config.tuning import TuningSettings
 from loclab.config.yaml_files import read_yaml
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import Parameter, Params, param, parameters, section
-from loclab.core.solver import Solver
+from loclab.core.params import Component, Parameter, as_setting, param, parameters, section
+from loclab.core.part import parts_of
 from loclab.files import locate
 from loclab.local_plugins import register
 
 Given = str | os.PathLike[str] | Mapping[str, Any]
 """An experiment as the user gives it: a YAML path, a name in conf/experiment, or a mapping."""
-Aim = Literal["quality", "bound", "time", "proof"]
 
 _MOST_VARIANTS = 1000
 _LISTS = ("instances", "seeds", "plugins")
@@ -31,7 +31,7 @@ _PRESET_GROUPS = ("problem", "stop", "tracking", "executor")
 
 
 @dataclass(frozen=True)
-class Experiment(Params):
+class Experiment(TuningSettings):
     """The keys of an experiment file."""
 
     name: str = param("experiment", "by default the file's name")
@@ -53,14 +53,6 @@ class Experiment(Params):
     tracking: dict[str, Any] = param({}, "mlflow or none")
     report: bool = param(True, "write report.html")
 
-    trials: int = param(50, "settings to try, the defaults included", least=1, most=100_000)
-    space: dict[str, Any] = param({}, "changes to the solver's own search space")
-    aim: Aim = param("quality", "better values or bounds, or a target or a proof sooner")
-    holdout: float = param(0.33, "the share of instances kept from tuning", least=0, most=0.9)
-    race: bool = param(True, "drop a trial once it is behind the best")
-    batch: int = param(1, "trials raced at a time", least=1)
-    tuning_seed: int = param(0, "decides the split and the trials", least=0)
-
 
 @dataclass(frozen=True)
 class Composed:
@@ -69,8 +61,8 @@ class Composed:
     variants: Sequence[Experiment]
     base: Path
     """The folder that the experiment's paths are relative to."""
-    classes: Mapping[str, type[Solver]]
-    """The solvers that were given as Python objects, by label."""
+    classes: Mapping[str, Mapping[str, type]]
+    """For each label, the solvers and parts that were given as Python objects, by name."""
 
     @property
     def common(self) -> Experiment:
@@ -103,24 +95,35 @@ def _root(given: Given) -> tuple[dict[str, Any], Path]:
     return root, path.parent
 
 
-def _replace_solver_objects(root: dict[str, Any]) -> dict[str, type[Solver]]:
-    """Write Solver classes and instances as settings, so that overrides apply to them too."""
+def _replace_solver_objects(root: dict[str, Any]) -> dict[str, dict[str, type]]:
+    """Write solvers that are Python objects as settings, so that overrides apply to them too."""
     solvers = _labelled(root.get("solvers") or {})
-    single: Any = root.get("solver")
-    if _is_solver(single):
+    single = as_solver_class(root.get("solver"))
+    if _is_component(single):
         solvers[single.name], root["solver"] = single, single.name
-    classes = {}
-    for label, solver in solvers.items():
-        if _is_solver(solver):
-            values = dataclasses.asdict(solver) if isinstance(solver, Solver) else {}
-            classes[label] = solver if isinstance(solver, type) else type(solver)
-            solvers[label] = {"name": solver.name, **values}
-    root["solvers"] = solvers
+    classes: dict[str, dict[str, type]] = {label: {} for label in solvers}
+    root["solvers"] = {label: _as_settings(each, classes[label]) for label, each in solvers.items()}
     return classes
 
 
-def _is_solver(value: Any) -> bool:
-    return issubclass(value if isinstance(value, type) else type(value), Solver)
+def _as_settings(given: Any, classes: dict[str, type]) -> Any:
+    """Also note the class behind each name, since it need not be registered."""
+    given = as_solver_class(given)
+    if isinstance(given, Mapping):
+        return {key: _as_settings(item, classes) for key, item in given.items()}
+    if _is_list(given):
+        return [_as_settings(item, classes) for item in given]
+    if not _is_component(given):
+        return given
+    kinds: list[Any] = [type(part) for _, part in parts_of(given)] or [given]
+    for kind in kinds:
+        if classes.setdefault(kind.name, kind) is not kind:
+            raise InputError(f"two parts of one solver are both called '{kind.name}': rename one")
+    return {"name": kinds[0].name} if isinstance(given, type) else as_setting(given)
+
+
+def _is_component(value: Any) -> bool:
+    return issubclass(value if isinstance(value, type) else type(value), Component)
 
 
 def _labelled(solvers: Any) -> dict[str, Any]:
@@ -128,7 +131,7 @@ def _labelled(solvers: Any) -> dict[str, Any]:
     if isinstance(solvers, Mapping):
         return {str(label): {} if each is None else each for label, each in solvers.items()}
     labelled = {}
-    for solver in solvers if isinstance(solvers, list | tuple) else [solvers]:
+    for solver in map(as_solver_class, solvers if _is_list(solvers) else [solvers]):
         name = (
             solver.get("name") if isinstance(solver, Mapping) else getattr(solver, "name", solver)
         )
@@ -141,6 +144,10 @@ def _labelled(solvers: Any) -> dict[str, Any]:
             raise InputError(f"solvers lists '{name}' twice: give labels, as in `fast: {name}`")
         labelled[str(name)] = solver
     return labelled
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Sequence) and not isinstance(value, str)
 
 
 def _plain(value: Any) -> Any:

@@ -42,12 +42,13 @@ def lookup(group: str, name: str, base: Path = Path()) -> dict[str, Any]:
 def _schema(group: str, name: str) -> dict[str, Any]:
     """A registered dataclass as a Hydra node.
 
-    A problem's settings are all marked missing, since the instance file may supply them.
+    A problem's settings are all marked missing, since the instance file may supply them. So are
+    a solver's parts, or the settings of the default one would be merged into another's.
     """
     component = registry().find(group, name)
     if group == "problem":
         return {"name": name} | dict.fromkeys(parameters(component.Settings), "???")
-    defaults = {key: each.default for key, each in parameters(component).items()}
     return {"name": name} | {
-        key: "???" if value is dataclasses.MISSING else value for key, value in defaults.items()
+        key: "???" if each.default is dataclasses.MISSING or each.holds_parts else each.default
+        for key, each in parameters(component).items()
     }

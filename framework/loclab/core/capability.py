@@ -1,11 +1,11 @@
 """The base of what a problem can offer to methods, and the choice among the offers."""
 
 from abc import ABC
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import Params
+from loclab.core.params import Params, build
 from loclab.core.problem import Problem
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ class Capability(ABC, Generic[P]):
     fits: ClassVar[type[Problem[Any]]]
     """The problem class that this serves, subclasses included."""
     Settings: ClassVar[type[Params]] = Params
+    reusable: ClassVar[bool] = False
+    """Whether a part that is called many times, such as an improvement step, may keep it."""
 
     def __init__(self, problem: P, run: "Run", settings: Any) -> None:
         self.problem = problem
@@ -32,6 +34,9 @@ class Capability(ABC, Generic[P]):
 
     def prepare(self) -> None:
         """Build working arrays from `self.problem` and `self.settings`. This is on the clock."""
+
+    def _resume(self) -> None:
+        """Catch up with the run, which has started anew, before being used again."""
 
     def submit(self, solution: Any) -> None:
         """Score a solution that came from an outside solver, and report it if it is feasible."""
@@ -53,3 +58,28 @@ def choose(offers: Offers, kind: Any, name: str | None, problem: str) -> type[Ca
         if name in (None, offer.name):
             return offer
     raise unknown(f"{problem} {kind.kind}", name, [offer.name for offer in of_kind])
+
+
+class Stock:
+    """Builds one run's capabilities, and keeps the reusable ones for its solver's next call."""
+
+    def __init__(self, offers: Offers) -> None:
+        self.offers = offers
+        self._kept: list[tuple[Any, Capability[Any]]] = []
+        self._free: list[tuple[Any, Capability[Any]]] = []
+
+    def lend(self, run: "Run", kind: Any, name: str | None, settings: Mapping[str, Any]) -> Any:
+        request = kind, name, dict(settings)
+        for position, (served, _) in enumerate(self._free):
+            if served == request:
+                capability = self._free.pop(position)[1]
+                capability._resume()
+                return capability
+        chosen = choose(self.offers, kind, name, run.problem.name)
+        capability = chosen(run.problem, run, build(chosen.Settings, settings, chosen.name))
+        if chosen.reusable and not run.expired:  # Else its set-up may have been cut short.
+            self._kept.append((request, capability))
+        return capability
+
+    def recall(self) -> None:
+        self._free = self._kept.copy()

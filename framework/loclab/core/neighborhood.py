@@ -44,6 +44,7 @@ class Neighborhood(Capability[P]):
     """
 
     kind = "neighborhood"
+    reusable = True
 
     value: float
     """The value of the current solution, in the problem's sense."""

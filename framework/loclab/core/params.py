@@ -7,9 +7,9 @@ import numbers
 import os
 import types
 import typing
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 
 from loclab.core.errors import InputError, unknown
 
@@ -38,8 +38,15 @@ class Parameter:
     tune: Range | Sequence[Any] | None = None
     when: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
+    @property
+    def holds_parts(self) -> bool:
+        """Whether it takes a solver or another named part, or a list of them."""
+        return _mentions_part(self.type)
+
     def checked(self, value: Any) -> Any:
         """`value` as the declared type. Raises InputError if it does not fit."""
+        if isinstance(value, Mapping) and "name" not in value and self.holds_parts:
+            value = _over(self.default, value)
         value = _convert(value, self.type, self.name)
         if isinstance(value, int | float):
             if self.least is not None and value < self.least:
@@ -82,6 +89,80 @@ class Params:
             object.__setattr__(self, name, parameter.checked(getattr(self, name)))
 
 
+@dataclass(frozen=True)
+class Component(Params):
+    """Settings with a name, under which plugins register them and other settings can hold them."""
+
+    name: ClassVar[str]
+    _find: ClassVar[Callable[[Any, Any, str], Any]]
+    """Makes a component of a class from its setting. The layer that knows the registry sets it."""
+
+    @classmethod
+    def _from_setting(cls, value: Any, place: str) -> Any:
+        if isinstance(value, cls):
+            return value._held_at(place)
+        return Component._find(cls, value, place)
+
+    def _held_at(self, place: str) -> Self:
+        return self
+
+    def _as_setting(self) -> dict[str, Any]:
+        return {"name": self.name, **settings_of(self)}
+
+
+def settings_of(component: Any) -> dict[str, Any]:
+    """A dataclass as the settings that make it, its parts as mappings with their names."""
+    return {name: as_setting(getattr(component, name)) for name in parameters(type(component))}
+
+
+def as_setting(value: Any) -> Any:
+    if isinstance(value, Component):
+        return value._as_setting()
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return dataclasses.asdict(value)
+    if type(value) in (list, tuple):
+        return type(value)(map(as_setting, value))
+    return value
+
+
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """The settings of parts under their paths, as in `members.1.improve.tenure`."""
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        if isinstance(value, list | tuple) and value and all(map(_is_part, value)):
+            flat |= flattened(_by_position(value), f"{prefix}{key}.")
+        elif _is_part(value) or (isinstance(value, Mapping) and (prefix or key == "settings")):
+            flat |= flattened(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def _by_position(items: Sequence[Any]) -> dict[str, Any]:
+    return {str(position): item for position, item in enumerate(items)}
+
+
+def _is_part(value: Any) -> bool:
+    return isinstance(value, Mapping) and "name" in value
+
+
+def _mentions_part(hint: Any) -> bool:
+    direct = isinstance(hint, type) and issubclass(hint, Component)
+    return direct or any(map(_mentions_part, typing.get_args(hint)))
+
+
+def _over(default: Any, changes: Mapping[str, Any]) -> Any:
+    """Settings that name no part adjust the default one."""
+    base = {"name": default} if isinstance(default, str) else as_setting(default)
+    if isinstance(base, list | tuple) and base and all(key.isdecimal() for key in changes):
+        items = _by_position(base)
+        return [_over(items.get(at), changes.get(at, {})) for at in {**items, **changes}]
+    if not isinstance(base, Mapping) or "name" in changes:
+        return changes
+    inner = (key for key in changes if isinstance(changes[key], Mapping) and key in base)
+    return {**base, **changes, **{key: _over(base[key], changes[key]) for key in inner}}
+
+
 def parameters(declared: type) -> Mapping[str, Parameter]:
     """The parameters of a dataclass by name. One without a default has `dataclasses.MISSING`."""
     return _parameters(declared)
@@ -98,7 +179,7 @@ def _parameters(declared: Any) -> dict[str, Parameter]:
             default=each.default_factory() if callable(each.default_factory) else each.default,
         )
         for each in dataclasses.fields(declared)
-        if each.init
+        if each.init and each.metadata.get("setting", True)
     }
 
 
@@ -141,6 +222,8 @@ def _convert(value: Any, hint: Any, name: str) -> Any:
         return {str(key): _convert(item, kind, f"{name}.{key}") for key, item in value.items()}
     if origin in (bool, int, float, str):
         return _convert_scalar(value, origin, name)
+    if isinstance(origin, type) and issubclass(origin, Component):
+        return origin._from_setting(value, name)
     return value
 
 
@@ -167,7 +250,8 @@ def _convert_items(value: Any, hints: tuple[Any, ...], name: str) -> list[Any]:
     if len(items) != len(hints):
         raise InputError(f"{name} must have {len(hints)} items, not {len(items)}")
     pairs = enumerate(zip(items, hints, strict=True))
-    return [_convert(item, hint, f"{name}[{index}]") for index, (item, hint) in pairs]
+    place = "{}.{}" if hints and _mentions_part(hints[0]) else "{}[{}]"
+    return [_convert(item, hint, place.format(name, index)) for index, (item, hint) in pairs]
 
 
 def _convert_scalar(value: Any, kind: type, name: str) -> Any:

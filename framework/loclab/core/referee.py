@@ -7,29 +7,43 @@ from typing import Any
 
 from loclab.core.clock import off_clock
 from loclab.core.errors import InputError, listing
+from loclab.core.params import settings_of
 from loclab.core.problem import Evaluation, Problem
+from loclab.core.record import Record, finite
 from loclab.core.result import Result, Status
-from loclab.core.run import Findings, Run, finite
+from loclab.core.run import Run
 from loclab.core.solver import Solver
+from loclab.core.stop import overrun
 
 
 def conduct(solver: Solver, run: Run, seed: int) -> Result:
     """Solve, then re-score off the clock. A solver that raises gives the status `error`."""
     crash = _attempt(solver, run)
-    found, problem = run.findings, run.problem
+    return verdict(solver, run, seed, run.seconds, run.stopped_by, crash)
+
+
+def verdict(
+    solver: Solver, run: Run, seed: int, seconds: float, stopped_by: str, crash: str
+) -> Result:
+    """The result of a run that has ended, from what it reported in time."""
+    found, problem = run._record, run.problem
+    tardy = found.late or found.missed
     result = Result(
         status="unknown",
         bound=finite(found.bound),
-        seconds=run.seconds,
+        seconds=seconds,
         seconds_to_best=found.seconds_to_best,
-        iterations=found.iteration,
-        stopped_by=run.stopped_by,
-        notes=(*problem.notes, *found.notes),
+        iterations=run.iteration,
+        stopped_by="seconds" if tardy and stopped_by in ("", "proof", "target") else stopped_by,
+        overrun=overrun(seconds, run.stop.seconds),
+        late=found.late,
+        notes=(*problem.notes, *found.notes, *_remarks_on_time(found)),
         problem=problem.name,
         solver=solver.name,
         seed=seed,
-        settings=plain({"solver": dataclasses.asdict(solver), "stop": vars(run.stop)}),
+        settings=plain({"solver": settings_of(solver), "stop": vars(run.stop)}),
         trace=tuple(found.trace),
+        found_by=tuple(found.found_by) if any(found.found_by) else (),
     )
     try:
         with off_clock():
@@ -61,7 +75,13 @@ def _attempt(solver: Solver, run: Run) -> str:
     return ""
 
 
-def _judged(result: Result, problem: Problem[Any], found: Findings) -> Result:
+def _remarks_on_time(found: Record) -> list[str]:
+    if found.late:
+        return [f"This solution is late: the solver had none until {found.seconds_to_best:.3g} s."]
+    return ["What the solver reported after its time limit does not count."] * found.missed
+
+
+def _judged(result: Result, problem: Problem[Any], found: Record) -> Result:
     result = dataclasses.replace(result, details=plain(found.details))
     if found.solution is None:
         if found.infeasible_because is None:
@@ -71,7 +91,7 @@ def _judged(result: Result, problem: Problem[Any], found: Findings) -> Result:
 
     evaluation = problem.evaluate(found.solution)
     fault = _fault(problem, found, evaluation)
-    proved = not fault and problem.same(found.bound, evaluation.value)
+    proved = not fault and not found.late and problem.same(found.bound, evaluation.value)
     status: Status = "invalid" if fault else "optimal" if proved else "feasible"
     return dataclasses.replace(
         result,
@@ -84,7 +104,7 @@ def _judged(result: Result, problem: Problem[Any], found: Findings) -> Result:
     )
 
 
-def _fault(problem: Problem[Any], found: Findings, evaluation: Evaluation) -> str:
+def _fault(problem: Problem[Any], found: Record, evaluation: Evaluation) -> str:
     value = evaluation.value
     if not evaluation.feasible:
         return f"the solution is infeasible: {listing(evaluation.violations, 3)}"

@@ -3,42 +3,40 @@
 import copy
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from loclab.core.capability import Offers, choose
-from loclab.core.clock import thread_clock
-from loclab.core.params import build
+from loclab.core.capability import Offers, Stock
+from loclab.core.clock import off_clock, side_by_side, thread_clock
+from loclab.core.errors import InputError
+from loclab.core.instance import facts_of
 from loclab.core.problem import Problem
-from loclab.core.result import TracePoint
-from loclab.core.stop import Stop
+from loclab.core.record import Record, Report
+from loclab.core.stop import Stop, cutoff
 
 C = TypeVar("C")
 
-_BOUND_TRACE_SPACING = 1.1
-"""A bound can rise every iteration, so it is traced only when the count has grown by this much."""
+_stop = lru_cache(Stop)
+"""Checking a rule anew would be most of the cost of calling an improvement step."""
 
 
 @dataclass
 class Findings:
-    """What a run and its phases have found so far."""
+    """What a run and its phases have found and spent so far, in time or not."""
 
     value: float
     bound: float
     solution: Any = None
-    seconds_to_best: float | None = None
     iteration: int = 0
     improved_at: int = 0
-    infeasible_because: str | None = None
     ended_by: str = ""
     """A reason to stop that holds for every phase: proof, target or interrupt."""
-    trace: list[TracePoint] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    details: dict[str, Any] = field(default_factory=dict)
 
 
 class Run:
@@ -51,13 +49,24 @@ class Run:
         seed: int = 0,
         offers: Offers = (),
         start: Any = None,
+        threads: int = 1,
     ) -> None:
-        self.problem = problem
-        self.stop = stop
-        self.findings = Findings(value=problem.sense.worst, bound=-problem.sense.worst)
-        self._seed = seed
-        self._offers = offers
-        self._start = start
+        worst = problem.sense.worst
+        self.problem, self.stop, self.seed, self.threads = problem, stop, seed, threads
+        self.findings = Findings(worst, -worst)
+        self._record = Record(cutoff(stop.seconds), worst, -worst)
+        self._stock, self._start = Stock(offers), start
+        self._lock = threading.RLock()
+
+        self._outer: Run | None = None
+        """The run to which one with findings of its own passes them on."""
+        self._board = self.findings
+        """The findings that hold the incumbent: on a thread, those that all the threads share."""
+        self._parts: dict[str, Run] = {}
+        self._part = ""
+        self._goal: float | None = None
+        """A target that ends this part alone."""
+
         self._now = thread_clock().now
         self._origin = self._now()
         self._deadline = self._origin + (stop.seconds or math.inf)
@@ -69,16 +78,29 @@ class Run:
     @cached_property
     def rng(self) -> np.random.Generator:
         """The only source of randomness. Making it would be a tenth of the shortest exact runs."""
-        return np.random.default_rng(self._seed)
+        return np.random.default_rng(self.seed)
+
+    @property
+    def instance(self) -> Path:
+        """The instance's file. One that has none, being generated, is written as native JSON."""
+        if (file := facts_of(self.problem).file) is None:
+            raise InputError("this problem was built in Python, so it has no instance file")
+        with off_clock():
+            return file()
 
     def start(self) -> Any:
         """Where to begin: the best solution so far, else the user's start, else a random one."""
         known = self.best if self.best is not None else self._start
         return self.problem.start(self.rng) if known is None else copy.deepcopy(known)
 
+    @property
+    def capabilities(self) -> Offers:
+        """The classes of all that the problem offers."""
+        return self._stock.offers
+
     def offers(self, kind: Callable[..., Any]) -> bool:
         """Whether the problem has a capability of this kind."""
-        return any(kind in offer.__mro__ for offer in self._offers)
+        return any(kind in offer.__mro__ for offer in self._stock.offers)
 
     def use(
         self,
@@ -87,8 +109,10 @@ class Run:
         settings: Mapping[str, Any] | None = None,
     ) -> C:
         """The problem's capability of this kind and name, or its default one."""
-        chosen: Any = choose(self._offers, kind, name, self.problem.name)
-        return chosen(self.problem, self, build(chosen.Settings, settings or {}, chosen.name))
+        capability: C = self._stock.lend(self, kind, name, settings or {})
+        return capability
+
+    # Parts of the run
 
     def phase(
         self, iterations: int | None = None, stall: int | None = None, share: float = 1.0
@@ -97,13 +121,58 @@ class Run:
 
         All that it finds and spends counts here too.
         """
-        phase = copy.copy(self)
-        phase.rng = self.rng
-        phase._deadline = min(self._deadline, self._now() + share * self.seconds_left)
-        phase.stop = Stop(self.stop.seconds, iterations, stall or self.stop.stall, self.stop.target)
-        phase._first_iteration = self.iteration
-        phase._last_iteration = min(self._last_iteration, self.iteration + (iterations or math.inf))
+        phase = self._copy()
+        phase._limit(share * self.seconds_left, iterations, stall or self.stop.stall)
         return phase
+
+    def together(self, tasks: Sequence[Callable[["Run"], None]]) -> None:
+        """Call each task on a thread of its own, with a run that shares the incumbent and bound.
+
+        Each has the time that is left, and an even part of the iterations.
+        """
+        count, first = len(tasks), self.iteration
+        seconds, spent = self.seconds_left, self.seconds
+        members = [self._copy() for _ in tasks]
+        for number, (member, rng) in enumerate(zip(members, self.rng.spawn(count), strict=True)):
+            member._detach(self, first)
+            member._board, member.rng, member.threads = self._board, rng, 1
+            if math.isfinite(left := self._last_iteration - first):
+                member._last_iteration = first + (left + number) // count
+
+        def work(number: int) -> None:
+            member, clock = members[number], thread_clock()
+            member._now, member._origin = clock.now, clock.now() - spent
+            member._deadline = clock.now() + seconds
+            tasks[number](member)
+
+        def watch(failed: bool) -> None:
+            self.findings.iteration = first + sum(each.iteration - first for each in members)
+            for member in members if failed else ():
+                member.findings.ended_by = "interrupt"
+
+        side_by_side(work, count, watch)
+
+    def _copy(self, kept: "Run | None" = None) -> "Run":
+        """A run that stands where this one does. It is `kept` again, with what that has built."""
+        inner = kept or copy.copy(self)
+        own = (kept._stock, kept._parts) if kept else (Stock(self._stock.offers), {})
+        vars(inner).update(vars(self), rng=self.rng)
+        inner._stock, inner._parts = own
+        inner._stock.recall()
+        return inner
+
+    def _detach(self, outer: "Run", iteration: int = 0) -> None:
+        """Give a copy findings and a count of iterations of its own."""
+        self._outer, self._last_iteration, self._first_iteration = outer, math.inf, iteration
+        self.findings = self._board = Findings(
+            self.problem.sense.worst, outer.bound, iteration=iteration
+        )
+
+    def _limit(self, seconds: float, iterations: int | None, stall: int | None) -> None:
+        self._deadline = min(self._deadline, self._now() + seconds)
+        self.stop = _stop(self.stop.seconds, iterations, stall, self.stop.target)
+        self._first_iteration = self.iteration
+        self._last_iteration = min(self._last_iteration, self.iteration + (iterations or math.inf))
 
     # When to stop
 
@@ -125,8 +194,8 @@ class Run:
     def stopped_by(self) -> str:
         """The reason to stop now, or an empty string."""
         found = self.findings
-        if found.ended_by:
-            return found.ended_by
+        if reason := self._ended_by():
+            return reason
         if found.iteration >= self._last_iteration:
             return "iterations"
         if found.iteration >= self._stalls_at():
@@ -136,7 +205,14 @@ class Run:
     @property
     def expired(self) -> bool:
         """Whether to break off in the middle of an iteration: time is up, or nothing is to gain."""
-        return bool(self.findings.ended_by) or self._now() >= self._deadline
+        return bool(self._ended_by()) or self._now() >= self._deadline
+
+    def _ended_by(self) -> str:
+        if self.findings.ended_by:
+            return self.findings.ended_by
+        if self._goal is not None and not self.problem.better(self._goal, self.best_value):
+            return "target"
+        return self._outer._ended_by() if self._outer else ""
 
     @property
     def iteration(self) -> int:
@@ -161,80 +237,89 @@ class Run:
 
     def interrupt(self) -> None:
         """Ask the solver to stop. Safe to call from a signal handler or another thread."""
-        self.findings.ended_by = self.findings.ended_by or "interrupt"
+        whole = self._levels()[-1].findings
+        whole.ended_by = whole.ended_by or "interrupt"
 
     # What the solver finds
 
     @property
     def best(self) -> Any:
         """The best solution so far, or None. Do not change it."""
-        return self.findings.solution
+        return self._board.solution
 
     @property
     def best_value(self) -> float:
         """Its value, or `sense.worst` before the first."""
-        return self.findings.value
+        return self._board.value
 
     @property
     def bound(self) -> float:
         """The strongest bound so far, infinite before the first."""
-        return self.findings.bound
+        return self._board.bound
 
     def improves(self, value: float) -> bool:
-        return self.problem.better(value, self.findings.value)
+        return self.problem.better(value, self._board.value)
 
     def report(self, solution: Any, value: float) -> bool:
-        """Offer a feasible solution at its true value. Returns whether it is the new best."""
+        """Offer a feasible solution at its true value. Returns whether it is the new best.
+
+        Only what is reported within the time limit counts, so report as you go.
+        """
         if not self.improves(value):
             return False
-        found, target = self.findings, self.stop.target
-        found.solution, found.value = copy.deepcopy(solution), float(value)
-        found.seconds_to_best, found.improved_at = self.seconds, found.iteration
-        if target is not None and not self.problem.better(target, value):
-            found.ended_by = "target"
-        self._note_proof()
-        self._trace(found.seconds_to_best)
+        solution, value, target = copy.deepcopy(solution), float(value), self.stop.target
+        with self._lock:
+            for run in self._levels():
+                if run is not self and not run.improves(value):
+                    return True
+                found = run.findings
+                found.solution, found.value, found.improved_at = solution, value, found.iteration
+                if target is not None and not self.problem.better(target, value):
+                    found.ended_by = "target"
+                self._note_proof(found)
+            self._enter("solution", solution, value)
         return True
 
     def report_bound(self, bound: float) -> None:
         """State that no solution is better than `bound`. Meeting the best value is a proof."""
-        found, sense = self.findings, self.problem.sense
-        bound = self.problem.tighten(float(bound))
-        if not sense * bound > sense * found.bound:
-            return
-        found.bound = bound
-        self._note_proof()
-        due = not found.trace or found.iteration >= found.trace[-1].iteration * _BOUND_TRACE_SPACING
-        if due or found.ended_by:
-            self._trace(self.seconds)
+        bound, sense = self.problem.tighten(float(bound)), self.problem.sense
+        with self._lock:
+            for run in self._levels():
+                if not sense * bound > sense * run.bound:
+                    return
+                run.findings.bound = bound
+                self._note_proof(run.findings)
+            self._enter("bound", None, bound)
 
     def prove_optimal(self) -> None:
         """State that no solution beats the best one reported."""
-        self.report_bound(self.findings.value)
+        self.report_bound(self.best_value)
 
     def prove_infeasible(self, reason: str) -> None:
-        self.findings.infeasible_because = reason
-        self.findings.ended_by = "proof"
+        self._levels()[-1].findings.ended_by = "proof"
+        self._enter("infeasible", reason)
 
     def note(self, text: str) -> None:
         """Tell the user something about the result."""
-        if text not in self.findings.notes:
-            self.findings.notes.append(text)
+        self._enter("note", text)
 
     def attach(self, name: str, data: Any) -> None:
-        """Add JSON data to the result's `details`. A list of flat objects is shown as a table."""
-        self.findings.details[name] = data
+        """Add JSON data to the result's `details`. A list of flat objects is shown as a table.
 
-    def _note_proof(self) -> None:
-        found = self.findings
-        if found.solution is not None and not self.improves(found.bound):
+        A number also goes to an experiment's table and to MLflow, as `details.NAME`.
+        """
+        self._enter("detail", {name: data})
+
+    def _levels(self) -> list["Run"]:
+        """This run and those that it passes its findings on to. The last holds the whole."""
+        return [self, *self._outer._levels()] if self._outer else [self]
+
+    def _note_proof(self, found: Findings) -> None:
+        if found.solution is not None and not self.problem.better(found.bound, found.value):
             found.ended_by = "proof"
 
-    def _trace(self, seconds: float) -> None:
-        found = self.findings
-        point = TracePoint(seconds, found.iteration, finite(found.value), finite(found.bound))
-        found.trace.append(point)
-
-
-def finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
+    def _enter(self, kind: Any, content: Any, value: float = 0.0) -> None:
+        whole = self._levels()[-1].findings
+        with self._lock:
+            when, final = (self.seconds, whole.iteration), bool(whole.ended_by)
+            self._record.enter(Report(kind, content, value, *when, self._part, final))

@@ -1,29 +1,31 @@
 """Solvers and instance generators: frozen dataclasses of parameters with one method each."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
 from loclab.core.capability import Offers
-from loclab.core.params import Params
+from loclab.core.params import Component, Params
 from loclab.core.problem import Problem
 from loclab.core.run import Run
 from loclab.core.stop import Stop
 
 
 @dataclass(frozen=True)
-class Solver(Params, ABC):
+class Solver(Component, ABC):
     """A method with its parameters. It keeps no state: what it finds goes to the run."""
 
-    name: ClassVar[str]
     needs: ClassVar[tuple[type, ...]] = ()
     """The kinds of capability that it uses, such as Neighborhood."""
     fits: ClassVar[type | tuple[type, ...]] = Problem
     """The problem classes that it is written for."""
     default_stop: ClassVar[Stop] = Stop(seconds=10, stall=1000)
     """The rule when the user gives none. An exact method sets a time limit alone."""
+    step_stop: ClassVar[Stop] = Stop(stall=20)
+    """The rule when it is another solver's improvement step, and is given none."""
 
     @abstractmethod
     def solve(self, problem: Any, run: Run) -> None:
@@ -42,6 +44,18 @@ class Solver(Params, ABC):
             if not any(issubclass(offer, kind) for offer in offers):
                 return f"solver '{cls.name}' needs a {kind.kind}, and '{problem.name}' offers none"
         return ""
+
+
+@dataclass(frozen=True)
+class Acceptance(Component, ABC):
+    """A rule for when a search goes on from a new solution, and when from the one that it had."""
+
+    @abstractmethod
+    def begin(self, run: Run) -> Callable[[float, float], bool]:
+        """The rule for one search, as `accepts(new, current)`. It may keep state between calls.
+
+        Both are finite costs: objective values times `problem.sense`, so that less is better.
+        """
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,22 @@
 """When a run ends."""
 
+import math
 from dataclasses import dataclass, replace
 
 from loclab.core.params import Params, param
+
+_LEAST_GRACE = 0.01
+_GRACE_SHARE = 0.02
+
+
+def cutoff(seconds: float | None) -> float:
+    """The last moment at which a report counts: the time limit and a grace for noticing it."""
+    return seconds + max(_LEAST_GRACE, _GRACE_SHARE * seconds) if seconds else math.inf
+
+
+def overrun(spent: float, seconds: float | None) -> float:
+    """The time spent past a limit, or 0 if it is within the grace."""
+    return spent - seconds if seconds and spent > cutoff(seconds) else 0.0
 
 
 @dataclass(frozen=True)

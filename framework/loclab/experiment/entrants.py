@@ -1,6 +1,5 @@
 """The `solvers` of an experiment."""
 
-import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +9,9 @@ from loclab.config.experiment import Composed, Experiment
 from loclab.config.presets import YAML_SUFFIXES, preset_files
 from loclab.config.solvers import make_solver
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import build, section
+from loclab.core.params import as_setting, flattened, section
 from loclab.core.solver import Solver
-from loclab.registry import kind_of, registry
+from loclab.registry import registry
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,8 @@ class Entrant:
     """A solver under its label, with the experiment's `stop` settings and its own."""
 
     label: str
+    place: str
+    """Where its settings stand, such as `solvers.mine`."""
     solver: Solver
     shared_stop: Mapping[str, Any]
     own_stop: Mapping[str, Any]
@@ -28,7 +29,7 @@ class Entrant:
     def traits(self) -> dict[str, Any]:
         """All that a sweep can change."""
         limits = {f"stop.{k}": v for k, v in {**self.shared_stop, **self.own_stop}.items()}
-        return {"name": self.solver.name, **dataclasses.asdict(self.solver), **limits}
+        return {**flattened(as_setting(self.solver)), **limits}
 
 
 def entrants_of(experiment: Experiment, composed: Composed) -> list[Entrant]:
@@ -38,12 +39,8 @@ def entrants_of(experiment: Experiment, composed: Composed) -> list[Entrant]:
             _require_solver(label, experiment, composed.base)
         values = {"name": label, **given}
         stop = section(values.pop("stop", None), f"{place}.stop")
-        kind = composed.classes.get(label)
-        if kind and kind_of(kind) and values["name"] == kind.name:
-            solver = build(kind, {k: v for k, v in values.items() if k != "name"}, place)
-        else:
-            solver = make_solver(values, place, composed.base)
-        entrants.append(Entrant(label, solver, experiment.stop, stop))
+        solver = make_solver(values, place, composed.base, composed.classes.get(label))
+        entrants.append(Entrant(label, place, solver, experiment.stop, stop))
     return entrants
 
 

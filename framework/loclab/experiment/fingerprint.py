@@ -8,6 +8,8 @@ from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
 
+from loclab.core.params import settings_of
+from loclab.core.part import parts_of
 from loclab.core.problem import Problem
 from loclab.core.referee import plain
 from loclab.core.solver import Solver
@@ -29,9 +31,10 @@ class Fingerprints:
         """Covers the problem, the solver, the default capabilities and those that it names."""
         offers = registry().offers(problem)
         defaults = {offer.kind: offer for offer in reversed(offers)}.values()
-        settings = json.dumps(plain(vars(solver)))
+        settings = json.dumps(plain(settings_of(solver)))
         named = [offer for offer in offers if json.dumps(offer.name) in settings]
-        return sorted({self._class(each) for each in (problem, type(solver), *defaults, *named)})
+        parts = [type(part) for _, part in parts_of(solver)]
+        return sorted({self._class(each) for each in (problem, *parts, *defaults, *named)})
 
     def _class(self, component: type) -> str:
         if component not in self._classes:

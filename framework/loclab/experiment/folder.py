@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from loclab.core.errors import InputError
+from loclab.core.params import flattened
 from loclab.core.problem import Problem, Sense
 from loclab.core.result import Result
 from loclab.data.source import Source
@@ -135,7 +136,7 @@ class Folder:
 
 def described(case: Case, cell: Cell) -> dict[str, Any]:
     """The settings of a run under their dotted names, lists and mappings as JSON."""
-    groups = {"problem": case.settings, "solver": cell.settings, "stop": cell.stop}
+    groups = {"problem": case.settings, "solver": flattened(cell.settings), "stop": cell.stop}
     dotted = {f"{group}.{k}": v for group, values in groups.items() for k, v in values.items()}
     return {
         key: json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value

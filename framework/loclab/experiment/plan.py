@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from loclab.config.experiment import Composed, Experiment
+from loclab.config.limits import stop_for
 from loclab.core.errors import InputError, listing
-from loclab.core.params import build
+from loclab.core.instance import facts_of
+from loclab.core.params import settings_of
 from loclab.core.problem import Problem
 from loclab.core.referee import plain
 from loclab.core.result import warnings_in
@@ -68,7 +70,7 @@ class Plan:
             yield from (Job(pairing, seed) for seed in self.seeds for pairing in pairings)
 
     def pair(self, case: Case, label: str, solver: Solver, stop: Stop) -> Pairing:
-        settings, limits = plain(dataclasses.asdict(solver)), dataclasses.asdict(stop)
+        settings, limits = plain(settings_of(solver)), dataclasses.asdict(stop)
         code = self.fingerprints.of(registry().find("problem", case.problem), solver)
         what = (case.data, case.problem, case.settings, solver.name, settings, limits)
         identity = digest(*what, code, self.settings.threads)
@@ -132,8 +134,8 @@ def _drafts(
         for problem, case in _cases(instance, known, snapshots):
             for entrant in entrants:
                 try:
-                    registry().require_fit(problem, entrant.solver)
-                    yield _Draft(instance, case, entrant, _stop(entrant, instance, case))
+                    registry().require_fit(problem, entrant.solver, entrant.place)
+                    yield _Draft(instance, case, entrant, _stop(entrant, instance, case, problem))
                 except InputError as error:
                     raise InputError(f"{entrant.label} on {instance.name}: {error}") from None
 
@@ -165,14 +167,14 @@ def _cases(
         yield problem, case
 
 
-def _stop(entrant: Entrant, instance: Instance, case: Case) -> Stop:
+def _stop(entrant: Entrant, instance: Instance, case: Case, problem: Problem[Any]) -> Stop:
     """The experiment's limits, under the instance's own, under the solver's own."""
     limits = {**entrant.shared_stop, **instance.stop, **entrant.own_stop}
     if limits.get("target") == "best_known":
         if case.best_known is None:
             raise InputError("stop.target is best_known, but the instance has no best-known value")
         limits["target"] = case.best_known
-    return build(Stop, limits, "stop").or_default(entrant.solver.default_stop)
+    return stop_for(limits, facts_of(problem)).or_default(entrant.solver.default_stop)
 
 
 def _case_traits(draft: _Draft) -> dict[str, Any]:

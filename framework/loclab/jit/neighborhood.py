@@ -64,6 +64,9 @@ class CompiledNeighborhood(Neighborhood[P], Compiled):
         finally:
             self._run_view.exchange()
 
+    def _resume(self) -> None:
+        self._run_view.exchange()
+
     def _call_back(self, method: str) -> None:
         self._run_view.exchange()
         super()._call_back(method)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from loclab.config.experiment import Aim
+from loclab.config.tuning import Aim
 from loclab.experiment.tuning.space import Dimension
 
 if TYPE_CHECKING:

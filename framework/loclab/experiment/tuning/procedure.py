@@ -1,6 +1,5 @@
 """`loclab.tune`: split the instances, race on one part, and check the winner on the other."""
 
-import dataclasses
 import logging
 import random
 import time
@@ -13,6 +12,7 @@ import yaml
 
 from loclab.config.experiment import Composed, Given, compose_experiment
 from loclab.core.errors import InputError, listing
+from loclab.core.params import as_setting
 from loclab.core.referee import plain
 from loclab.core.solver import Solver
 from loclab.core.stop import Stop
@@ -104,7 +104,7 @@ def run_tuning(plan: TuningPlan) -> tuple[Folder, Tuning]:
             results = session.results(jobs, repeat_failed=False)
             verdict = compare(settings.aim, list(zip(jobs, results, strict=True)))
         tuning = Tuning(
-            best={"name": race.best_solver.name, **plain(dataclasses.asdict(race.best_solver))},
+            best=plain(as_setting(race.best_solver)),
             **verdict._asdict(),
             aim=settings.aim,
             best_trial=race.best.number,
