@@ -83,29 +83,6 @@ def critical_difference(comparison: Comparison) -> Figure:
     return figure
 
 
-def tuning_history(trials: pd.DataFrame) -> Figure:
-    figure, axes = _chart("trial", "score against the defaults")
-    complete, pruned = (trials[trials["state"] == state] for state in ("complete", "pruned"))
-    best = complete["score"].cummin().reindex(trials.index).ffill()
-    axes.axhline(0, color="#555555", lw=0.8)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    marks = {
-        "complete": axes.scatter(complete["trial"], complete["score"], color=style.BLUE),
-        "pruned": axes.scatter(pruned["trial"], pruned["score"], color=style.ORANGE, marker="x"),
-        "best so far": axes.step(trials["trial"], best, where="post", color=style.BLUE)[0],
-    }
-    return _with_legend(figure, marks)
-
-
-def importance(shares: Mapping[str, float]) -> Figure:
-    figure = Figure(figsize=(6, 0.9 + 0.3 * len(shares)))
-    axes = figure.subplots()
-    axes.barh(list(shares), [100 * share for share in shares.values()], color=style.BLUE)
-    axes.set_xlabel("importance, %")
-    axes.invert_yaxis()
-    return figure
-
-
 def _chart(across: str, up: str) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(7.5, 3.8))
     axes = figure.subplots()

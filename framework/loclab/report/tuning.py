@@ -6,7 +6,7 @@ import pandas as pd
 
 from loclab.core.errors import listing
 from loclab.experiment.tuning.outcome import Tuning
-from loclab.report import charts
+from loclab.report import tuning_charts
 from loclab.report.parts import Caution, Chart, Part, Section
 from loclab.report.tables import Table
 
@@ -48,10 +48,10 @@ def _parts(tuning: Tuning) -> Iterator[Part]:
         f"Each trial's mean {_LOSSES[tuning.aim]} from the defaults, so that lower is better. "
         "A pruned trial lost its race early, and its score is an estimate."
     )
-    yield Chart("history", charts.tuning_history(trials), caption)
+    yield Chart("history", tuning_charts.history(trials), caption)
     if shares := tuning.importance():
         caption = "How much each parameter matters to the score, by Optuna's estimate."
-        yield Chart("importance", charts.importance(shares), caption)
+        yield Chart("importance", tuning_charts.importance(shares), caption)
     else:
         yield "The trials are too few or too alike to tell which parameters matter."
     yield Table("trials", trials)
