@@ -75,6 +75,35 @@ class Flip(loclab.PlainNeighborhood):
             yield solution ^ {item}, *(([item], []) if item in solution else ([], [item]))
 
 
+class Packing(loclab.PlainConstruction):
+    name = "packing"
+    fits = Knapsack
+
+    def parts(self, solution):
+        return sorted(solution)
+
+    def assemble(self, parts):
+        return frozenset(parts)
+
+    def options(self, partial):
+        room = self.problem.capacity - self.problem.weights[partial].sum()
+        return [i for i, w in enumerate(self.problem.weights) if w <= room and i not in partial]
+
+    def value(self, partial):
+        return self.problem.value(self.problem.profits[partial].sum())
+
+
+class Flips(loclab.PlainRecombination):
+    name = "flips"
+    fits = Knapsack
+
+    def distance(self, one, other):
+        return len(one ^ other)
+
+    def steps(self, solution, guide):
+        return [solution ^ {item} for item in sorted(solution ^ guide)]
+
+
 class ItemByItem(loclab.Branching):
     name = "items"
     fits = Knapsack
@@ -141,4 +170,4 @@ class OneRow(loclab.LinearModel):
         return frozenset(np.flatnonzero(values > 0.5).tolist())
 
 
-COMPONENTS = (Knapsack, NegatedKnapsack, Flip, ItemByItem, PricedCapacity, OneRow)
+COMPONENTS = (Knapsack, NegatedKnapsack, Flip, Packing, Flips, ItemByItem, PricedCapacity, OneRow)

@@ -5,6 +5,7 @@ from loclab.core.arrays import Bools, Floats, Ints, Words
 from loclab.core.branching import Branching, Node
 from loclab.core.capability import Capability, Offers, choose
 from loclab.core.clock import off_clock
+from loclab.core.construction import Construction, PlainConstruction
 from loclab.core.drawing import Discs, Drawing, Layer, Markers, Record, Rectangles, Segments
 from loclab.core.errors import InputError, listing, unknown
 from loclab.core.fields import Field
@@ -13,6 +14,7 @@ from loclab.core.neighborhood import Move, Neighborhood, PlainNeighborhood, Tabu
 from loclab.core.params import Params, Range, build, param
 from loclab.core.part import Part
 from loclab.core.problem import Evaluation, Problem, Sense
+from loclab.core.recombination import PlainRecombination, Recombination
 from loclab.core.relaxation import Relaxation
 from loclab.core.response import BestResponse
 from loclab.core.result import Result
@@ -40,6 +42,7 @@ __all__ = [
     "Branching",
     "Capability",
     "Companion",
+    "Construction",
     "CostTable",
     "DataSettings",
     "Dataset",
@@ -62,12 +65,15 @@ __all__ = [
     "Offers",
     "Params",
     "Part",
+    "PlainConstruction",
     "PlainNeighborhood",
+    "PlainRecombination",
     "Points",
     "Problem",
     "Projection",
     "Range",
     "Reader",
+    "Recombination",
     "Record",
     "Rectangles",
     "Relaxation",

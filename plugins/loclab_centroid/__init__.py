@@ -2,6 +2,7 @@
 
 from loclab import hookimpl
 from loclab_centroid.branching import LotteryBranching
+from loclab_centroid.construction import LeaderConstruction, LeaderRecombination
 from loclab_centroid.generate import HardCentroid, HardMedianoid, RandomCentroid, RandomMedianoid
 from loclab_centroid.medianoid import Medianoid
 from loclab_centroid.neighborhoods import KlSwap, LagrangianSwap, Swap
@@ -18,7 +19,15 @@ def register_problems() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [Swap, KlSwap, LagrangianSwap, Turns, LotteryBranching]
+    return [
+        Swap,
+        KlSwap,
+        LagrangianSwap,
+        Turns,
+        LotteryBranching,
+        LeaderConstruction,
+        LeaderRecombination,
+    ]
 
 
 @hookimpl

@@ -2,12 +2,14 @@
 
 from loclab import hookimpl
 from loclab_classic import generate
+from loclab_classic.center.construction import CenterConstruction, CenterRecombination
 from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.center.problem import PCenter
 from loclab_classic.center.relaxation import CenterRelaxation
 from loclab_classic.center.search import RadiusSearch
 from loclab_classic.max_cover import MaxCover
 from loclab_classic.median.branching import MedianBranching
+from loclab_classic.median.construction import MedianConstruction, MedianRecombination
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.relaxation import MedianRelaxation
@@ -34,9 +36,13 @@ def register_capabilities() -> list[type]:
         MedianRelaxation,
         MedianBranching,
         MedianModel,
+        MedianConstruction,
+        MedianRecombination,
         CenterSwap,
         CenterRelaxation,
         CenterModel,
+        CenterConstruction,
+        CenterRecombination,
     ]
 
 

@@ -6,7 +6,10 @@ from loclab_methods.alternating import Alternating
 from loclab_methods.annealing import Annealing
 from loclab_methods.bnb import BranchAndBound
 from loclab_methods.descent import Descent
+from loclab_methods.grasp import Grasp
 from loclab_methods.ils import Ils
+from loclab_methods.lns import Lns
+from loclab_methods.memetic import Memetic
 from loclab_methods.milp import Milp
 from loclab_methods.portfolio import Portfolio
 from loclab_methods.sequence import Sequence
@@ -28,7 +31,7 @@ __all__ = [
 
 @hookimpl
 def register_solvers() -> list[type]:
-    searches = [Descent, Tabu, Vns, Annealing, Ils, Alternating]
+    searches = [Descent, Tabu, Vns, Annealing, Ils, Grasp, Lns, Memetic, Alternating]
     return [*searches, Subgradient, BranchAndBound, Milp, Sequence, Portfolio]
 
 

@@ -3,6 +3,7 @@
 from loclab import hookimpl
 from loclab_sites.bitsets import pack
 from loclab_sites.branching import CoverBranching
+from loclab_sites.construction import CoverConstruction, SiteConstruction
 from loclab_sites.coverage import CoverProblem, WeightProblem
 from loclab_sites.draw import Firm, firm_records
 from loclab_sites.exact import Cover, explore, max_cover, solve_cover
@@ -10,6 +11,7 @@ from loclab_sites.inputs import located, site_positions, weighted, weights_of
 from loclab_sites.models import CoverModel, CoverRelaxation
 from loclab_sites.neighborhoods import CoverSwap
 from loclab_sites.problem import Choice, SiteProblem, SiteSettings
+from loclab_sites.recombination import CoverRecombination, SiteRecombination
 from loclab_sites.space import CoverSpace, cover_space, plant_root
 from loclab_sites.tally import improve_cover, least_at
 
@@ -19,7 +21,9 @@ __all__ = [
     "CoverProblem",
     "CoverSpace",
     "Firm",
+    "SiteConstruction",
     "SiteProblem",
+    "SiteRecombination",
     "SiteSettings",
     "WeightProblem",
     "cover_space",
@@ -40,4 +44,11 @@ __all__ = [
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [CoverSwap, CoverRelaxation, CoverModel, CoverBranching]
+    return [
+        CoverSwap,
+        CoverRelaxation,
+        CoverModel,
+        CoverBranching,
+        CoverConstruction,
+        CoverRecombination,
+    ]

@@ -4,6 +4,7 @@ import _thread
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,15 @@ def check_capability(
     for entry in registry().entries["solver"]:
         method = entry.component
         if entry.plugin.name == "methods" and issubclass(capability, method.needs):
-            _check(method(), problem, offers, optimum, iterations=3, grace=10.0)
+            solver = _fitted(method(), problem, offers)
+            _check(solver, problem, offers, optimum, iterations=3, grace=10.0)
+
+
+def _fitted(solver: Any, problem: Problem[Any], offers: Offers) -> Solver:
+    """The solver, without its improvement step if the problem lacks what that needs."""
+    step = getattr(solver, "improve", None)
+    unfit = step and step.solver.misfit(type(problem), offers)
+    return replace(solver, improve=None) if unfit else solver
 
 
 def _check(

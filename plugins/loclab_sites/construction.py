@@ -1,0 +1,79 @@
+"""Choices of sites built a site at a time."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from loclab import Construction, Floats, Ints
+from loclab_sites.coverage import CoverProblem
+from loclab_sites.ledger import losses_of, new_ledger, stand_at, update_gains
+from loclab_sites.problem import SiteProblem
+
+P = TypeVar("P", bound=SiteProblem)
+
+
+class SiteConstruction(Construction[P]):
+    """Open the sites that save the clients most. A part is a position in the problem's `free`.
+
+    A subclass says what the clients are charged, which need only resemble the objective.
+    """
+
+    name = "greedy"
+
+    opening: Floats | float = 0.0
+    """What each free site costs to open."""
+
+    @abstractmethod
+    def charges(self) -> tuple[Floats, Floats]:
+        """What each client pays at each free site, and the finite most that it pays."""
+
+    def count(self) -> int | None:
+        """How many sites a solution has. With None, they are added while one pays for itself."""
+        return self.problem.p
+
+    def prepare(self) -> None:
+        self.ledger = new_ledger(*self.charges())
+
+    def parts(self, solution: Any) -> list[int]:
+        return np.searchsorted(self.problem.free, solution).tolist()
+
+    def assemble(self, parts: list[int]) -> Any:
+        return self.problem.free[parts]
+
+    def extensions(self, partial: list[int]) -> tuple[Ints, Floats]:
+        if len(partial) == self.count():
+            return np.empty(0, np.int64), np.empty(0)
+        prices = self.prices(partial)
+        (sites,) = (prices < (0 if self.count() is None else np.inf)).nonzero()
+        return sites, prices[sites]
+
+    def removals(self) -> dict[str, Callable[[list[int]], ArrayLike]]:
+        return {**super().removals(), "worst": self.losses, "related": self._near_a_client}
+
+    def prices(self, partial: list[int]) -> Floats:
+        """For each free site, what opening it adds to the total. Infinite for an open one."""
+        stand_at(self.ledger, np.array(partial, np.int64))
+        update_gains(self.ledger)
+        return np.where(self.ledger.is_open, np.inf, self.opening - self.ledger.gains)
+
+    def losses(self, partial: list[int]) -> Floats:
+        """For each of these sites, what closing it adds to the total."""
+        stand_at(self.ledger, sites := np.array(partial, np.int64))
+        return (losses_of(self.ledger) - self.opening)[sites]
+
+    def _near_a_client(self, partial: list[int]) -> Floats:
+        costs = self.problem.costs
+        return costs[self.run.rng.integers(len(costs)), self.problem.free[partial]]
+
+
+class CoverConstruction(SiteConstruction[CoverProblem]):
+    """Open the sites that cover the most weight that is still bare."""
+
+    fits = CoverProblem
+
+    def charges(self) -> tuple[Floats, Floats]:
+        members, weights, _ = self.problem.remainder()
+        return np.where(np.ascontiguousarray(members.T), 0.0, weights[:, None]), weights
