@@ -16,11 +16,23 @@ from loclab.core.instance import add_facts
 from loclab.core.params import Params, build, parameters
 from loclab.core.problem import Problem
 from loclab.core.referee import plain
+from loclab.data import companions
 from loclab.data.adjusting import adjust
-from loclab.data.companions import companion, join
+from loclab.data.aligning import bring, declare, settle
 from loclab.data.dataset import Dataset
+from loclab.data.further import declared, supply
+from loclab.data.marking import mark
 from loclab.data.native import native_dataset
-from loclab.data.reader import POINT_ROLES, SITE_ROLES, ZONE_ROLES, Companion, DataSettings, Reader
+from loclab.data.plausibility import doubts
+from loclab.data.reader import (
+    POINT_ROLES,
+    SITE_ROLES,
+    STATUS_ROLES,
+    ZONE_ROLES,
+    Companion,
+    DataSettings,
+    Reader,
+)
 from loclab.data.source import Source
 from loclab.instance_facts import ScratchFile, native_bytes, sizes_of
 from loclab.registry import registry
@@ -61,31 +73,89 @@ def read(path: Path, settings: DataSettings) -> Dataset:
 
 
 def _completed(dataset: Dataset, settings: DataSettings) -> Dataset:
-    hints = {role: header for role, header in settings.columns.items() if role in POINT_ROLES}
+    with _naming(dataset.source):
+        declare(dataset, settings)
+    if settings.transpose:
+        companions.transpose(dataset)
+    may_turn = settings.transpose is None
     for setting, path in settings.files().items():
-        columns = _columns_for(setting, settings)
-        own = dataclasses.replace(settings, format=None, sheet=None, table=None, columns=columns)
-        use = companion(dataset, setting, hints)
-        join(dataset, setting, _read_one(path, own, use))
+        part = _companion(dataset, setting, path, settings)
+        if may_turn and companions.shows_transposed(dataset, setting, part):
+            companions.transpose(dataset)
+            dataset.notes.append(f"The costs are transposed, to fit the ids of the {setting}.")
+        may_turn = False
+        if setting in ("open", "closed"):
+            mark(dataset, setting, part, companions.points_of(part, setting))
+        else:
+            companions.join(dataset, setting, part)
+    settle(dataset, settings)
+    dataset.notes += doubts(dataset)
     adjust(dataset, settings)
     dataset.mentions = {}
     return dataset
 
 
+def _companion(dataset: Dataset, setting: str, path: Path, settings: DataSettings) -> Dataset:
+    """Read a companion file into the dataset's coordinates, and pass on what it has to tell."""
+    hints = {role: header for role, header in settings.columns.items() if role in POINT_ROLES}
+    if setting in ("open", "closed"):
+        hints |= _columns_for("sites", settings)
+    own = dataclasses.replace(
+        settings,
+        format=None,
+        table=None,
+        header=None,
+        sheet=settings.sheets.get(setting),
+        layer=settings.layers.get(setting),
+        columns=_columns_for(setting, settings),
+    )
+    part = _read_one(path, own, companions.companion(dataset, setting, hints, path))
+    with _naming(part.source):
+        declare(part, settings)
+        bring(part, dataset)
+    dataset.notes += part.notes
+    dataset.readings += part.readings
+    dataset.cells = {**dataset.cells, **part.cells}
+    return part
+
+
+def _wanted() -> dict[str, set[str]]:
+    """The columns that any problem declares: a file is read once, whichever is then solved."""
+    sides = [declared(entry.component) for entry in registry().entries["problem"]]
+    return {
+        side: {column.name for each in sides for column in each[side]}
+        for side in ("clients", "sites")
+    }
+
+
 def _columns_for(file: str | None, settings: DataSettings) -> dict[str, str]:
     """The part of `data.columns` that is meant for one companion file, or for the main file."""
-    files = settings.files()
+    files, wanted = settings.files(), _wanted()
+    settings.require_roles(sorted(wanted["clients"] | wanted["sites"]))
     points = next((name for name in ("clients", "vertices") if name in files), None)
+    sites = next((name for name in ("sites", "vertices") if name in files), points)
     owners: dict[str, Collection[str | None]] = {
-        **dict.fromkeys(POINT_ROLES, (points,)),
+        **dict.fromkeys((*STATUS_ROLES, *wanted["sites"]), (sites,)),
+        **dict.fromkeys((*POINT_ROLES, *wanted["clients"]), (points,)),
         **dict.fromkeys(SITE_ROLES, files.keys() & {"sites"}),
         **dict.fromkeys(ZONE_ROLES, files.keys() & {"zones", "allowed"}),
     }
     return {
-        role.removeprefix("site_") if file else role: header
+        role.removeprefix("site_") if file and role in SITE_ROLES else role: header
         for role, header in settings.columns.items()
         if file in (owners.get(role) or (None,))
     }
+
+
+@contextmanager
+def _naming(source: str, *others: str) -> Iterator[None]:
+    """Put a file's name before an error that begins with none of these."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith((source, *others)):
+            raise
+        raise InputError(f"{source}: {error}") from None
 
 
 @contextmanager
@@ -102,13 +172,15 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def _read_one(path: Path, settings: DataSettings, use: Companion | None) -> Dataset:
-    source = Source(path, settings.encoding)
+    source = Source(path, settings.encoding, wanted=_wanted())
     reader = registry().find("reader", settings.format)() if settings.format else reader_of(source)
     if settings.columns and not reader.has_columns:
         raise source.error(f"the {reader.name} format has no columns to name in data.columns")
-    dataset: Dataset = (
-        reader.read_companion(source, settings, use) if use else reader.read(source, settings)
-    )
+    with _naming(str(path)):
+        dataset: Dataset = (
+            reader.read_companion(source, settings, use) if use else reader.read(source, settings)
+        )
+    dataset.readings = source.readings
     dataset.source = dataset.source or str(path)
     dataset.notes[:0] = source.notes
     return dataset
@@ -142,13 +214,14 @@ def build_problem(dataset: Dataset, name: str | None, given: Mapping[str, Any]) 
     """Interpret a dataset, which stays as it is and can serve again with other settings."""
     kind = _problem_class(dataset, name)
     dataset = dataclasses.replace(dataset, notes=list(dataset.notes))
-    try:
+    with _naming(dataset.source, *(str(reading.file) for reading in dataset.readings)):
         settings = _problem_settings(dataset, kind.Settings, given)
+        supply(dataset, kind)
         problem = kind.from_data(dataset, settings)
-    except InputError as error:
-        if str(error).startswith(dataset.source):
-            raise
-        raise InputError(f"{dataset.source}: {error}") from None
+    if dataset.crs and not problem.crs:
+        problem.crs = dataset.crs
+    if dataset.unit and not problem.cost_unit:
+        problem.cost_unit = dataset.unit
     problem.notes = tuple(dict.fromkeys((*dataset.notes, *problem.notes)))
     used, file = plain(dataclasses.asdict(settings)), Path(dataset.source).absolute()
     add_facts(problem, settings=used, sizes=sizes_of(dataset), file=file.absolute)

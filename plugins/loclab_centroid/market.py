@@ -21,7 +21,10 @@ class RivalSettings(Params):
 
 
 class Market(WeightProblem):
-    """Each client goes to the cheapest site of either firm, and to the leader on a tie."""
+    """Each client goes to the cheapest site of either firm, and to the leader on a tie.
+
+    Sites that the data marks as open are the leader's, and closed ones are closed to both.
+    """
 
     def shares(
         self, leader: Ints, leader_open: Ints, follower: Ints, follower_open: Ints

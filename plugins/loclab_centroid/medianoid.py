@@ -1,16 +1,17 @@
 """The (r|Xp)-medianoid: the follower's problem, which is maximum coverage."""
 
-import dataclasses
 from dataclasses import dataclass
 
-from loclab import Bools, CostTable, Ints, param
+from loclab import Bools, CostTable, InputError, Ints, param
 from loclab_centroid.market import Market, RivalSettings
 from loclab_sites import Choice, CoverProblem, Firm, site_positions
 
 
 @dataclass(frozen=True, kw_only=True)
 class MedianoidSettings(RivalSettings):
-    leader: tuple[str, ...] = param(dataclasses.MISSING, "the ids of all the leader's sites")
+    leader: tuple[str, ...] | None = param(
+        None, "the ids of all the leader's sites, unless the data marks them as open"
+    )
 
 
 class Medianoid(Market, CoverProblem):
@@ -22,10 +23,16 @@ class Medianoid(Market, CoverProblem):
 
     def __init__(self, table: CostTable, settings: MedianoidSettings) -> None:
         super().__init__(table, settings)
-        self.leader = site_positions(self.sites, settings.leader, "problem.leader")
+        leader = Choice(0, settings.leader or ()).marked_by(self.sites).open
+        if settings.leader is None and not leader:
+            raise InputError(
+                "problem.leader has no default: give it a value (the ids of all the leader's "
+                "sites), or give those as data.open=FILE"
+            )
+        self.leader = site_positions(self.sites, leader, "problem.leader")
 
     def choice(self, settings: MedianoidSettings) -> Choice:
-        return settings.follower()
+        return settings.follower().marked_by(self.sites, opens=False)
 
     def reaches(self) -> Bools:
         return self.costs < self.nearest(self.leader)[1][:, None]

@@ -18,7 +18,7 @@ FULL_WORK = 1e9
 
 @dataclass(frozen=True, kw_only=True)
 class CentroidSettings(RivalSettings):
-    p: int = param(dataclasses.MISSING, "how many new sites the leader opens", least=1)
+    p: int = param(dataclasses.MISSING, "how many new sites the leader opens", least=0)
     leader_open: tuple[str, ...] = param((), "sites that the leader has already, besides its p")
     leader_closed: tuple[str, ...] = param((), "sites that the leader may not open")
 
@@ -43,8 +43,8 @@ class Centroid(Market):
 
     def __init__(self, table: CostTable, settings: CentroidSettings) -> None:
         super().__init__(table, settings)
-        self.r = settings.r
-        self.follower_opened, self.follower_free = settings.follower().among(self.sites)
+        self.r, follower = settings.r, settings.follower().marked_by(self.sites, opens=False)
+        self.follower_opened, self.follower_free = follower.among(self.sites)
         if np.isinf(self.costs).any():
             self.notes = (
                 "Some sites are out of some clients' reach. The leader counts only clients that "
@@ -53,7 +53,8 @@ class Centroid(Market):
 
     def choice(self, settings: CentroidSettings) -> Choice:
         names = ("p", "leader_open", "leader_closed")
-        return Choice(settings.p, settings.leader_open, settings.leader_closed, names)
+        choice = Choice(settings.p, settings.leader_open, settings.leader_closed, names)
+        return choice.marked_by(self.sites)
 
     def reply(self, leader: Ints, work: float) -> Reply:
         """The follower's answer, from scratch: optimal unless the proof takes more than `work`."""

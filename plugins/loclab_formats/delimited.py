@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from loclab import Companion, DataSettings, Source, listing
-from loclab_formats.headers import HEAD, familiarity, filled, find_table
-from loclab_formats.numerals import readings
-from loclab_formats.table import Row, Table, require_cells
+from loclab_formats.cells.alignment import aligned
+from loclab_formats.cells.headers import HEAD, familiarity, filled, find_table
+from loclab_formats.cells.numerals import readings
+from loclab_formats.cells.table import Row, Table, require_cells
 from loclab_formats.tabular import TableReader
 
 _SEPARATORS = "\t;,| "
@@ -49,8 +50,8 @@ class Csv(TableReader):
             separator = _separator(text, settings)
         if separator != " ":
             require_cells(source, text.count(separator))
-        rows = _rows(source, text, separator)
-        return find_table(source, rows, settings, "," if separator == ";" else ".")
+        rows = aligned(source, _rows(source, text, separator), separator, settings)
+        return find_table(source, rows, settings, usual_decimal="," if separator == ";" else ".")
 
 
 def _separator(text: str, settings: DataSettings) -> str:

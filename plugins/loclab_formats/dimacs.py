@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from loclab import Dataset, DataSettings, Network, Points, Reader, Source
-from loclab_formats.coordinates import looks_like_degrees
-from loclab_formats.numbered import count, lines, vertices_and_ends
-from loclab_formats.table import Row, Table
+from loclab_formats.cells.numbered import count, lines, vertices_and_ends
+from loclab_formats.cells.table import Row, Table
+from loclab_formats.contents.coordinates import looks_like_degrees
 
 _START = re.compile(r"(\s*+c(?=\s)[^\n]*+\n)*+\s*+p[ \t]+(sp|aux)\b", re.IGNORECASE)
 _MICRODEGREES = 1e6

@@ -1,25 +1,17 @@
-"""GeoJSON points and polygons."""
+"""GeoJSON. It is parsed here and not by GDAL, so that an error has its line and column."""
 
-import json
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from loclab import Companion, Dataset, DataSettings, Field, Floats, InputError, Reader, Source
-from loclab_formats import polygons
-from loclab_formats.columns import Columns
-from loclab_formats.coordinates import DEGREE_LIMITS, names_degrees
-from loclab_formats.points import read_points
-from loclab_formats.table import LARGEST_NUMBER, Table
-from loclab_formats.tabular import companion_points
+from loclab import Companion, Dataset, DataSettings, Field, InputError, Reader, Source
+from loclab_formats.cells.table import LARGEST_NUMBER, Table
+from loclab_formats.contents.coordinates import DEGREE_LIMITS
+from loclab_formats.shapes.layer import Layer
+from loclab_formats.tabular import columns_for, read_features
 
-
-class _Feature(NamedTuple):
-    number: int
-    field: Field
-    point: Floats | None
-    polygons: list[list[Floats]]
+_KINDS = ("Point", "LineString", "Polygon")
 
 
 class _Properties(Table):
@@ -35,7 +27,7 @@ class _Properties(Table):
 
 
 class GeoJson(Reader):
-    """Points with properties. Polygons beside them are zones, and polygons alone are clients."""
+    """Points, lines or polygons with properties."""
 
     name = "geojson"
     has_columns = True
@@ -48,48 +40,46 @@ class GeoJson(Reader):
         return source.json.get("type") in ("FeatureCollection", "Feature")
 
     def read(self, source: Source, settings: DataSettings) -> Dataset:
-        return _read(source, settings, None)
+        return read_features(_layer(source, settings, None), None)
 
     def read_companion(self, source: Source, settings: DataSettings, use: Companion) -> Dataset:
-        if use.setting not in ("zones", "allowed"):
-            return _read(source, settings, use)
-        features = _features(source)
-        if points := sum(feature.point is not None for feature in features):
-            source.note(f"{points:,} points are no zones, and are passed over")
-        return Dataset(forbidden=_zones(source, features, exact=use.setting == "allowed"))
+        return read_features(_layer(source, settings, use), use)
 
 
-def _read(source: Source, settings: DataSettings, use: Companion | None) -> Dataset:
-    features = _features(source)
-    places = [feature for feature in features if feature.point is not None] or features
-    if places[0].point is None:
-        source.note("each polygon is taken as a point at its centre")
-    xy = np.array([polygons.centre(f.polygons) if f.point is None else f.point for f in places])
-    geographic = _is_geographic(source, settings)
-    if geographic and (stray := (np.abs(xy) > DEGREE_LIMITS).any(axis=1)).any():
-        feature = places[stray.argmax()].field
-        raise feature.error("expected degrees; if these are projected, set data.coordinates=plane")
-    table = _Properties.of_records(source, [(f.number, _properties(f.field)) for f in places])
-    if use:
-        data = companion_points(table, settings, use, (xy, geographic))
-    else:
-        data = read_points(Columns(table, settings.columns), settings, located=(xy, geographic))
-    if len(places) < len(features):
-        data.forbidden = _zones(source, features, exact=False)
-        fate = "passed over" if use else "taken as forbidden zones"
-        source.note(f"{len(features) - len(places):,} polygons are {fate}")
-    return data
+def _layer(source: Source, settings: DataSettings, use: Companion | None) -> Layer:
+    import shapely
+
+    items = _items(source)
+    found = [_shape(item if item.get("coordinates") else item.get("geometry")) for item in items]
+    if all(shape is None for shape in found) and (empty := items[0].get("geometry")):
+        raise empty.error(f"the {empty['type'].text()} is empty")
+    shapes = np.array([None if isinstance(shape, list) else shape for shape in found], dtype=object)
+    if points := [row for row, shape in enumerate(found) if isinstance(shape, list)]:
+        shapes[points] = shapely.points([found[row] for row in points])
+    crs = _named_system(source.document)
+    if not crs and settings.coordinates != "plane":
+        stray = (np.abs(np.nan_to_num(shapely.bounds(shapes))) > DEGREE_LIMITS * 2).any(axis=1)
+        if not stray.any():
+            crs = "CRS84"
+        elif not settings.crs and not (use and use.setting in ("zones", "allowed")):
+            raise items[stray.argmax()].error(
+                "expected degrees; if these are projected, name their system as data.crs, "
+                "or set data.coordinates=plane"
+            )
+    table = _Properties.of_records(source, [*enumerate(map(_properties, items), 1)])
+    return Layer(columns_for(table, settings, use), shapes, crs, settings)
 
 
-def _is_geographic(source: Source, settings: DataSettings) -> bool:
-    if settings.coordinates:
-        return settings.coordinates == "geographic"
-    system = source.json.get("crs")
-    return not system or names_degrees(json.dumps(system))
-
-
-def _features(source: Source) -> list[_Feature]:
-    return [_feature(number, item) for number, item in enumerate(_items(source), 1)]
+def _named_system(document: Field) -> str | None:
+    """The member `crs`, which the standard has dropped and GIS programs still write."""
+    if not (crs := document.get("crs")):
+        return None
+    if isinstance(crs.value, str):
+        return crs.value
+    given = crs.get("properties") or crs
+    if code := given.get("code"):
+        return f"EPSG:{code.text()}"
+    return name.text() if (name := given.get("name") or given.get("href")) else None
 
 
 def _items(source: Source) -> list[Field]:
@@ -101,26 +91,37 @@ def _items(source: Source) -> list[Field]:
     return items
 
 
-def _feature(number: int, item: Field) -> _Feature:
-    geometry = item if item.get("coordinates") else item["geometry"]
+def _shape(geometry: Field | None) -> Any:
+    """A shapely geometry; None for an empty one; or a point's coordinates, which is quicker."""
+    import shapely
+
+    if geometry is None:
+        return None
     kind = geometry["type"].text()
-    if kind not in ("Point", "MultiPoint", "Polygon", "MultiPolygon"):
-        raise geometry.error(f"expected a Point or a Polygon, found a {kind}")
+    if kind == "GeometryCollection" and len(members := geometry["geometries"].items()) < 2:
+        return _shape(next(iter(members), None))
+    if kind.removeprefix("Multi") not in _KINDS:
+        raise geometry.error(f"expected a Point, a LineString or a Polygon, found a {kind}")
     coordinates = geometry["coordinates"]
+    if not coordinates.value:
+        return None
+    if kind == "Point":
+        return _position(coordinates)
     parts = coordinates.items() if kind.startswith("Multi") else [coordinates]
-    if not parts or not all(part.items() for part in parts):
-        raise geometry.error(f"the {kind} is empty")
-    if kind.endswith("Polygon"):
-        return _Feature(number, item, None, [list(map(_ring, part.items())) for part in parts])
-    if len(parts) > 1:
-        raise geometry.error(f"expected one point, found {len(parts):,}")
-    return _Feature(number, item, np.array(_position(parts[0])), [])
+    if kind == "MultiPoint":
+        return shapely.MultiPoint([_position(part) for part in parts])
+    if kind.endswith("LineString"):
+        return shapely.MultiLineString([_path(part, 2) for part in parts])
+    if not all(part.items() for part in parts):
+        raise geometry.error(f"a part of the {kind} is empty")
+    rings = ([_path(ring, 3) for ring in part.items()] for part in parts)
+    return shapely.MultiPolygon([(shell, holes) for shell, *holes in rings])
 
 
-def _ring(field: Field) -> Floats:
-    if len(corners := field.items()) < 3:
-        raise field.error("a ring needs at least three corners")
-    return np.array([_position(corner) for corner in corners])
+def _path(field: Field, least: int) -> list[list[float]]:
+    if len(corners := field.items()) < least:
+        raise field.error(f"expected at least {least} positions")
+    return [_position(corner) for corner in corners]
 
 
 def _position(field: Field) -> list[float]:
@@ -136,18 +137,3 @@ def _properties(feature: Field) -> Mapping[str, str]:
     if (name := feature.get("id")) and not any(key.casefold() == "id" for key in properties):
         properties["id"] = name.value
     return {key: "" if value is None else str(value) for key, value in properties.items()}
-
-
-def _zones(source: Source, features: list[_Feature], exact: bool) -> Floats | None:
-    """Rectangles for the polygons. A forbidden zone may grow to its box; an allowed one may not."""
-    zones, boxed = [], 0
-    for feature in features:
-        for polygon in feature.polygons:
-            if (pieces := polygons.rectangles(polygon)) is None:
-                if exact:
-                    raise feature.field.error("an allowed zone's sides must run along the axes")
-                pieces, boxed = polygons.bounding_box(polygon), boxed + 1
-            zones.append(pieces)
-    if boxed:
-        source.note(f"{boxed:,} zones have slanted sides, and their bounding boxes are forbidden")
-    return np.vstack(zones) if zones else None

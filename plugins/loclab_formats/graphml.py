@@ -2,17 +2,18 @@
 
 import dataclasses
 import re
-from typing import NoReturn
+from typing import Any, NoReturn
 from xml.parsers import expat
 
 import numpy as np
 
-from loclab import Dataset, DataSettings, Network, Points, Reader, Source
-from loclab_formats.columns import Columns
-from loclab_formats.coordinates import names_degrees
-from loclab_formats.edges import positions, read_lengths
-from loclab_formats.points import read_points
-from loclab_formats.table import Table
+from loclab import Dataset, DataSettings, InputError, Network, Points, Reader, Source
+from loclab_formats.cells.columns import Columns
+from loclab_formats.cells.table import Table
+from loclab_formats.cells.vocabulary import unit_in
+from loclab_formats.contents.edges import read_lengths
+from loclab_formats.contents.links import positions
+from loclab_formats.contents.points import read_points
 
 _MOST_DEPTH = 100
 _ROOT = re.compile(r"<(\w+:)?graphml\b")
@@ -34,15 +35,31 @@ class GraphMl(Reader):
 
     def read(self, source: Source, settings: DataSettings) -> Dataset:
         graph = _Graph(source)
-        if names_degrees(graph.attributes.get("crs", "")) and not settings.coordinates:
-            settings = dataclasses.replace(settings, coordinates="geographic")
+        if crs := _system(source, graph.attributes.get("crs", ""), settings):
+            kind: Any = "geographic" if crs.geographic else "plane"
+            settings = dataclasses.replace(settings, coordinates=kind)
         for_edges = {role: name for role, name in settings.columns.items() if role == "length"}
         for_nodes = {role: name for role, name in settings.columns.items() if role != "length"}
         nodes = Columns(graph.table("node"), {**for_nodes, "id": "id"})
         data = read_points(nodes, settings, noun="vertices")
         assert data.clients is not None
-        network = _network(Columns(graph.table("edge"), for_edges), data.clients)
-        return Dataset(network=network, mentions=data.mentions)
+        vertices = data.clients.in_system(crs.crs) if crs and crs.crs else data.clients
+        edges = Columns(graph.table("edge"), for_edges)
+        network = _network(edges, vertices)
+        length = "" if (at := edges.used["length"]) is None else edges.table.header[at]
+        unit = "m" if length == "length" and "osmid" in edges.names else unit_in(length)
+        return Dataset(network=network, mentions=data.mentions, cells=data.cells, unit=unit)
+
+
+def _system(source: Source, name: str, settings: DataSettings) -> Points | None:
+    """A point in the system that the graph names, to tell what kind of system that is."""
+    if not name or settings.coordinates:
+        return None
+    try:
+        return Points.numbered(1, np.zeros((1, 2))).in_system(name)
+    except InputError as error:
+        source.warn(str(error))
+        return None
 
 
 def _network(columns: Columns, vertices: Points) -> Network:
@@ -50,7 +67,7 @@ def _network(columns: Columns, vertices: Points) -> Network:
     *ends, way = own = [table.header.index(name) for name in _OWN_ATTRIBUTES["edge"]]
     columns.set_aside(*own)
     tails, heads = (positions(table, end, vertices) for end in ends)
-    network = Network(vertices, tails, heads, read_lengths(columns))
+    network = Network(vertices, tails, heads, read_lengths(columns)[0])
     directed = np.isin(table.cells[:, way].tolist(), ("true", "1"))
     columns.report(f"{len(table):,} {'arcs' if directed.all() else 'edges'}")
     return network.with_reverse_arcs(~directed) if directed.any() else network

@@ -1,15 +1,19 @@
-"""What the formats that hold one table share: telling what it lists."""
+"""What the formats that hold one table share, with or without geometries."""
 
 from abc import abstractmethod
 
 from loclab import Companion, Dataset, DataSettings, Reader, Source
-from loclab_formats import matrix
-from loclab_formats.columns import Columns
-from loclab_formats.coordinates import Location
-from loclab_formats.edges import read_edges
-from loclab_formats.pairs import lists_every_pair, read_pairs
-from loclab_formats.points import read_points, read_zones
-from loclab_formats.table import Table
+from loclab_formats.cells.columns import Columns
+from loclab_formats.cells.table import Table
+from loclab_formats.contents.edges import read_edges
+from loclab_formats.contents.matrix import read_matrix
+from loclab_formats.contents.pairs import read_pairs
+from loclab_formats.contents.points import read_points, read_zones
+from loclab_formats.contents.weighing import CLEAR, choose, content_of, link_claims
+from loclab_formats.shapes.layer import LINE, NOTHING, Layer, layer_in, read_layer
+from loclab_formats.shapes.lines import names_its_ends
+
+_READERS = {"points": read_points, "matrix": read_matrix, "pairs": read_pairs, "edges": read_edges}
 
 
 class TableReader(Reader):
@@ -21,68 +25,63 @@ class TableReader(Reader):
     def table(self, source: Source, settings: DataSettings, use: Companion | None) -> Table: ...
 
     def read(self, source: Source, settings: DataSettings) -> Dataset:
-        columns = Columns(_with_rows(self.table(source, settings, None)), settings.columns)
-        match settings.table or _content(columns, settings):
-            case "matrix":
-                return matrix.read_matrix(columns)
-            case "pairs":
-                return read_pairs(columns)
-            case "edges":
-                return read_edges(columns, settings)
-        return read_points(columns, settings)
+        return read_table(self.table(source, settings, None), settings, None)
 
     def read_sheet(self, source: Source, settings: DataSettings) -> Table:
         return self.table(source, settings, None)
 
     def read_companion(self, source: Source, settings: DataSettings, use: Companion) -> Dataset:
         table = self.table(source, settings, use)
-        if len(table.header) == 1 and table.header[0] in use.ids:
+        if table.header[0] in use.ids and len(table.header) == 1:
             table = table.headerless()
-        if use.setting in ("zones", "allowed"):
-            return read_zones(Columns(_with_rows(table), settings.columns))
-        return companion_points(_with_rows(table), settings, use)
+        elif table.header[0] in use.ids and not columns_for(table, settings, use).has("id"):
+            cause = f"'{table.header[0]}' is an id, so the header is missing; add one, as id,weight"
+            raise source.error(cause, table.header_line)
+        return read_table(table, settings, use)
 
 
-def companion_points(
-    table: Table, settings: DataSettings, use: Companion, located: Location | None = None
-) -> Dataset:
-    prefix = "data.columns.site_" if use.setting == "sites" else "data.columns."
-    columns = Columns(table, settings.columns, use.hints, prefix)
-    noun = "clients" if use.setting == "trips" else use.setting
-    return read_points(columns, settings, use, located, noun)
+def columns_for(table: Table, settings: DataSettings, use: Companion | None) -> Columns:
+    prefix = "data.columns.site_" if use and use.setting == "sites" else "data.columns."
+    return Columns(table, settings.columns, use.hints if use else {}, prefix)
 
 
-def _with_rows(table: Table) -> Table:
+def read_table(table: Table, settings: DataSettings, use: Companion | None) -> Dataset:
     if not len(table):
         raise table.source.error("the table has no rows below its header", table.header_line)
-    return table
+    columns = columns_for(table, settings, use)
+    if layer := layer_in(columns, settings):
+        return read_features(layer, use)
+    return _without_geometry(columns, settings, use)
 
 
-def _content(columns: Columns, settings: DataSettings) -> str:
-    """What the table lists, going by the roles that the user named and then by its header."""
-    named = columns.named.keys()
-    if named & {"client", "site", "cost"}:
-        return "pairs"
-    if named & {"from", "to", "length", "oneway"}:
-        return "edges"
-    located = columns.has("longitude", "latitude") or columns.has("x", "y")
-    if matrix.heads_its_rows(columns.table):
-        return "matrix"
-    if columns.has("client", "site") and (columns.has("cost") or not located):
-        return "edges" if settings.vertices else "pairs"
-    if columns.has("from", "to") and (columns.has("length") or not located):
-        streets = settings.vertices or "length" in columns.names or columns.has("oneway")
-        full = not streets and columns.has("cost") and lists_every_pair(columns)
-        return "pairs" if full else "edges"
-    if any(map(columns.has, ("longitude", "latitude", "x", "y"))):
-        return "points"
-    if matrix.looks_like_one(columns):
-        return "matrix"
-    if columns.has("cost"):
-        return "pairs"
-    raise columns.error(
-        f"cannot tell what the table lists from its header: {columns.headers(columns.free())}. "
-        "Name its columns, as in data.columns.x=HEADER: x and y, or longitude and latitude, for "
-        "points; client, site and cost for costs; from, to and length for edges. "
-        "Or set data.table=matrix"
-    )
+def read_features(layer: Layer, use: Companion | None) -> Dataset:
+    """A layer goes by its geometry, unless that only pictures the pairs or edges of its table."""
+    columns, settings, dimensions = layer.columns, layer.settings, layer.dimensions()
+    if (dimensions == NOTHING).all() and columns.names:
+        return _without_geometry(columns, settings, use)
+    if use:
+        return read_layer(layer, use)
+    content: str | None = settings.table
+    if not content:
+        claims = link_claims(columns, settings, located=LINE not in dimensions)
+        if claims.get("pairs") == CLEAR or (
+            LINE in dimensions
+            and "pairs" in claims
+            and claims["pairs"] >= claims.get("edges", CLEAR)
+        ):
+            content = choose(columns, claims)
+    if content in ("pairs", "matrix"):
+        return _READERS[content](columns, settings)
+    if content != "points" and LINE in dimensions and columns.has("from", "to"):
+        drawn = (dimensions == LINE).all() and not settings.vertices
+        if not drawn or not (columns.table.native_points or names_its_ends(columns, layer.shapes)):
+            return read_edges(columns, settings)
+    return read_layer(layer, None)
+
+
+def _without_geometry(columns: Columns, settings: DataSettings, use: Companion | None) -> Dataset:
+    if use and use.setting in ("zones", "allowed"):
+        return read_zones(columns)
+    if use:
+        return read_points(columns, settings, use)
+    return _READERS[content_of(columns, settings)](columns, settings)

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from loclab import Companion, Dataset, DataSettings, Network, Points, Reader, Source
-from loclab_formats.columns import Columns
-from loclab_formats.numbered import count, lines, vertex_numbers, vertices_and_ends
-from loclab_formats.table import Row, Table
-from loclab_formats.tabular import companion_points
+from loclab import Companion, Dataset, DataSettings, Ints, Network, Points, Reader, Source
+from loclab_formats.cells.columns import Columns
+from loclab_formats.cells.numbered import count, lines, require_arcs, vertex_numbers
+from loclab_formats.cells.table import Row, Table
+from loclab_formats.tabular import read_table
 
+_MOST_UNUSED = 100_000
 _TAG = re.compile(r"<([^>]*)>(.*)")
 _LINK_COLUMNS = [
     "init_node",
@@ -46,16 +47,18 @@ class Tntp(Reader):
         rows = list(file.rows())
         extra = max((len(words) for _, words in rows), default=0) - len(_LINK_COLUMNS)
         table = Table.of(source, _LINK_COLUMNS + [""] * extra, rows, native_points=True)
-        vertices, tails, heads = vertices_and_ends(
-            table, file.count("NUMBER OF NODES"), file.count("NUMBER OF LINKS")
-        )
+        require_arcs(table, file.count("NUMBER OF LINKS"))
+        zones = file.count("NUMBER OF ZONES") if "NUMBER OF ZONES" in file.tags else 0
+        numbers, (tails, heads) = _in_use(table, file.count("NUMBER OF NODES"), zones)
+        vertices = Points(tuple(map(str, numbers.tolist())))
         if len(rows[-1][1]) < len(rows[0][1]):
             raise table.error("the file is cut short in this row", len(rows) - 1, len(rows[-1][1]))
         columns = Columns(table, settings.columns)
+        columns.require_all("from", "to")
         lengths = table.numbers(columns.require("length"))
         columns.report(f"{len(table):,} one-way links")
         first_through = file.count("FIRST THRU NODE") if "FIRST THRU NODE" in file.tags else 1
-        terminals = np.arange(1, len(vertices) + 1) < first_through if first_through > 1 else None
+        terminals = numbers < first_through if first_through > 1 else None
         if not settings.trips and not settings.clients:
             source.note("demand comes from a trip table, given as data.trips=FILE")
         return Dataset(network=Network(vertices, tails, heads, lengths, True, terminals))
@@ -70,7 +73,7 @@ class Tntp(Reader):
         header = rows.pop(0)[1] if rows and not rows[0][1][0].isdigit() else ["node", "x", "y"]
         if not rows:
             raise source.error("the file lists no nodes")
-        return companion_points(Table.of(source, header, rows, native_points=True), settings, use)
+        return read_table(Table.of(source, header, rows, native_points=True), settings, use)
 
 
 class _File:
@@ -108,6 +111,22 @@ class _File:
                 yield number, [origin, *entry.split(":")]
 
 
+def _in_use(table: Table, declared: int, least: int) -> tuple[Ints, Ints]:
+    """The numbers in the first two columns, and the position among them of each cell.
+
+    They may leave gaps, and then run past the count that is declared. Otherwise those up to
+    `least` are there too, even if no row has them.
+    """
+    ends = 1 + np.array([vertex_numbers(table, column, 10**15) for column in (0, 1)])
+    numbers = np.unique(ends)
+    if len(numbers) > declared:
+        for column in (0, 1):
+            vertex_numbers(table, column, declared)
+    if numbers[-1] <= declared and least <= min(declared, len(numbers) + _MOST_UNUSED):
+        numbers = np.union1d(numbers, np.arange(1, least + 1))
+    return numbers, np.searchsorted(numbers, ends)
+
+
 def _zones(file: _File, vertices: int) -> Points:
     """The zones, each weighted by the trips that start in it."""
     source, zones = file.source, file.count("NUMBER OF ZONES")
@@ -118,8 +137,8 @@ def _zones(file: _File, vertices: int) -> Points:
     table = Table.of(source, ["origin", "destination", "trips"], file.trips(), native_points=True)
     if not len(table):
         raise source.error("the file lists no trips")
-    origins, _ = (vertex_numbers(table, column, zones) for column in (0, 1))
-    demand = np.bincount(origins, table.numbers(2), zones).astype(np.float64)
+    numbers, (origins, _) = _in_use(table, zones, zones)
+    demand = np.bincount(origins, table.numbers(2), len(numbers)).astype(np.float64)
     if stated := file.tags.get("TOTAL OD FLOW"):
         total = Table.of(source, ["total"], [(stated[1], [stated[0]])], native_points=True).numbers(
             0
@@ -128,4 +147,4 @@ def _zones(file: _File, vertices: int) -> Points:
             cause = f"the trips add up to {demand.sum():,.1f}, not the declared {total:,.1f}"
             raise source.error(f"{cause}; is the file cut short?", int(table.lines[-1]))
     source.note(f"the clients are its {zones:,} zones, each weighted by the trips that start there")
-    return Points(Points.numbered(zones).ids, columns={"weight": demand})
+    return Points(tuple(map(str, numbers.tolist())), columns={"weight": demand})

@@ -9,9 +9,10 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from loclab import Companion, DataSettings, InputError, Source, listing, unknown
-from loclab_formats.headers import HEAD, familiarity, filled, find_table
-from loclab_formats.table import Row, Table
+from loclab import Companion, DataSettings, InputError, Source, listing
+from loclab_formats.cells import parts
+from loclab_formats.cells.headers import HEAD, familiarity, filled, find_table
+from loclab_formats.cells.table import UNCOMPUTED, Row, Table
 from loclab_formats.tabular import TableReader
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -27,51 +28,94 @@ class Workbook(TableReader):
         return source.content.startswith((b"PK\x03\x04", _OLD_EXCEL))
 
     def table(self, source: Source, settings: DataSettings, use: Companion | None) -> Table:
-        import openpyxl
-
         if source.content.startswith(_OLD_EXCEL):
             raise source.error("this is an .xls file, or it has a password; save it as plain .xlsx")
         try:
             with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
                 source.require_size(sum(member.file_size for member in archive.infolist()))
+                formulas = _holds(archive, "worksheets/", rb"<(\w+:)?f[ >/]")
+                uncomputed = _holds(archive, "workbook.xml", rb'fullCalcOnLoad="(1|true)"')
             with warnings.catch_warnings(action="ignore"):
-                book = openpyxl.load_workbook(
-                    io.BytesIO(source.content), read_only=True, data_only=True
-                )
-                return find_table(source, _rows(_sheet(source, book, settings, use)), settings)
+                sheet = _sheet(source, _book(source, values=True), settings, use)
+                typed: set[str] = set()
+                rows = _rows(sheet, typed)
+                if formulas:
+                    rows = _marking_formulas(
+                        rows, sheet, _book(source, values=False)[sheet.title], uncomputed
+                    )
+                return find_table(source, rows, settings, typed=typed, part=sheet.title)
         except InputError:
             raise
         except Exception as error:  # openpyxl lets through whatever its parsers raise
             raise source.error(f"this is no .xlsx workbook, or a damaged one ({error})") from None
 
 
+def _holds(archive: zipfile.ZipFile, part: str, pattern: bytes) -> bool:
+    return any(
+        re.search(pattern, archive.read(name)) for name in archive.namelist() if part in name
+    )
+
+
+def _book(source: Source, values: bool) -> Any:
+    import openpyxl
+
+    return openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=values)
+
+
 def _sheet(source: Source, book: Any, settings: DataSettings, use: Companion | None) -> Any:
-    """The sheet that is named, or called after the setting, or the first with a known header."""
-    sheets = {sheet.title.strip().casefold(): sheet for sheet in book.worksheets}
-    if settings.sheet and settings.sheet.casefold() not in sheets:
-        raise source.error(str(unknown("sheet", settings.sheet, book.sheetnames)))
-    if (wanted := use.setting if use else (settings.sheet or "").casefold()) in sheets:
-        return sheets[wanted]
+    """Of the sheets that may be meant, the first with a known header."""
+    titles = [sheet.title for sheet in book.worksheets]
+    names = parts.candidates(source, "sheet", titles, settings, use)
 
-    def promise(sheet: Any) -> tuple[bool, bool, bool]:
-        head = [cells for _, cells in itertools.islice(filled(_rows(sheet)), HEAD)]
+    def promise(name: str) -> tuple[bool, bool, bool]:
+        head = [cells for _, cells in itertools.islice(filled(_rows(book[name], set())), HEAD)]
         known = any(familiarity(cells, settings) > 1 for cells in head)
-        return known, sheet.sheet_state == "visible" and len(head) > 1, bool(head)
+        listed = bool(use and head and any(text in use.ids for text in head[-1][:1]))
+        return known or listed, book[name].sheet_state == "visible" and len(head) > 1, bool(head)
 
-    promises = {sheet: promise(sheet) for sheet in sheets.values()}
+    promises = {name: promise(name) for name in names}
     chosen = max(promises, key=promises.__getitem__)
-    if others := [
-        f"'{s.title}'" for s, found in promises.items() if any(found) and s is not chosen
-    ]:
-        remedy = f"name a sheet '{use.setting}'" if use else "set data.sheet"
-        source.note(f"the sheet '{chosen.title}' is read; for {listing(others, 5)}, {remedy}")
-    return chosen
+    rivals = [name for name, found in promises.items() if found == promises[chosen]]
+    if len(rivals) > 1 and use and use.taken:
+        raise parts.which(source, "sheet", rivals, use)
+    if others := [f"'{name}'" for name, found in promises.items() if any(found) and name != chosen]:
+        (source.warn if len(rivals) > 1 else source.note)(
+            f"the sheet '{chosen}' is read; for {listing(others, 5)}, "
+            f"set {parts.key_for('sheet', use)}"
+        )
+    elif len(names) < len(titles) and not settings.sheet:
+        source.note(f"the sheet '{chosen}' is read")
+    return book[chosen]
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _cells(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()
-    for line, cells in enumerate(itertools.islice(sheet.iter_rows(), _MOST_ROWS), 1):
+    return itertools.islice(sheet.iter_rows(), _MOST_ROWS)
+
+
+def _rows(sheet: Any, typed: set[str]) -> Iterator[Row]:
+    """The rows as text. Those texts that stand for fractions in number cells go into `typed`."""
+    for line, cells in enumerate(_cells(sheet), 1):
+        typed.update(repr(cell.value) for cell in cells if isinstance(cell.value, float))
         yield line, [_text(cell) for cell in cells]
+
+
+def _marking_formulas(
+    rows: Iterator[Row], sheet: Any, formulas: Any, uncomputed: bool
+) -> Iterator[Row]:
+    """Programs write a formula without a value, or with 0 and a request to compute it later."""
+    for (line, texts), stored, written in zip(rows, _cells(sheet), _cells(formulas), strict=True):
+        yield (
+            line,
+            [
+                UNCOMPUTED
+                if formula.data_type == "f"
+                and cell.data_type == "n"
+                and (cell.value is None or (uncomputed and cell.value == 0))
+                else text
+                for text, cell, formula in zip(texts, stored, written, strict=True)
+            ],
+        )
 
 
 def _text(cell: Any) -> str:

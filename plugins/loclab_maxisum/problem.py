@@ -29,6 +29,8 @@ from loclab import (
 
 _RESOLUTION = 1e-12
 """The share of the network's extent below which two positions count as one."""
+_FINE, _COARSEST = 1e-10, 2e-8
+"""The resolution that is aimed at and the worst that will do, as shares of the budget's reach."""
 _MARGIN = 8
 """How many resolutions of error `evaluate` forgives. The kernels allow themselves one a step."""
 _START_TRIES = 4
@@ -78,7 +80,7 @@ class NetworkMaxisum(Problem[Location]):
         extent = float(self.distances(Location(0, 0.0)).max() + self.network.lengths.max())
         if not math.isfinite(4 * extent * float(self.repulsion.sum() + self.demand.sum())):
             raise InputError("lengths times weights overflow; give them in larger units")
-        self.resolution = _RESOLUTION * extent
+        self.resolution = self._resolution(extent)
         self.tolerance = _MARGIN * self.resolution * float(self.repulsion.sum())
 
     @classmethod
@@ -207,6 +209,25 @@ class NetworkMaxisum(Problem[Location]):
             f"the budget {self.budget:.15g} is too small: the least that would do is {cost:.15g}, "
             f"at vertex '{self.network.vertices.ids[median]}'"
         )
+
+    def _resolution(self, extent: float) -> float:
+        """A budget keeps the facility near the demand, and that is the scale to be exact on.
+
+        It cannot be finer than the rounding of an offset on the longest edge.
+        """
+        lengths, demand = self.network.lengths, float(self.demand.sum())
+        if self.budget is None or not demand or not extent:
+            return _RESOLUTION * extent
+        reach = max(self.budget / demand, float(lengths[lengths > 0].min()))
+        resolution = max(min(_RESOLUTION * extent, _FINE * reach), 2 * math.ulp(extent))
+        if resolution > _COARSEST * reach:
+            longest = int(lengths.argmax())
+            raise InputError(
+                f"the edge {'-'.join(self.ends(longest))} has the length {lengths[longest]:g}, and "
+                f"the budget reaches about {reach:.3g}: floating-point precision cannot span both. "
+                f"Leave out an edge that stands for no road, or shorten it to {1e6 * reach:.0e}"
+            )
+        return resolution
 
     def _edges_between(self, one: int, other: int) -> list[int]:
         tails, heads = self.network.tails, self.network.heads

@@ -74,15 +74,20 @@ def _district_weights(network: Network, count: int, notes: list[str]) -> Floats:
 
 def _districts(network: Network, count: int) -> Ints:
     """Farthest-first traversal: each centre is the vertex farthest from those before it."""
-    centre = network.distances(np.array([0])).argmax()
+    centre = _farthest(network.distances(np.array([0]))[0])
     nearest = np.full(len(network.vertices), np.inf)
     districts = np.zeros(len(nearest), dtype=np.int64)
     for district in range(count):
         distances = network.distances(np.array([centre]))[0]
-        districts[distances < nearest] = district
+        districts[distances * _LIMIT_SLACK < nearest] = district
         nearest = np.minimum(nearest, distances)
-        centre = nearest.argmax()
+        centre = _farthest(nearest)
     return districts
+
+
+def _farthest(distances: Floats) -> int:
+    """The first of those that only rounding tells apart."""
+    return int((distances * _LIMIT_SLACK >= distances.max()).argmax())
 
 
 def _vertex_weights(network: Network) -> Floats:

@@ -64,9 +64,9 @@ def draw_outcome(market: Market, outcome: Outcome) -> Drawing:
 
 def _discs(market: Market, radii: Floats) -> Layer:
     label = "nearer than the leader"
-    if not market.clients.geographic:
+    if not market.clients.geographic and not market.clients.ruler:
         return Discs(market.places, radii, label)
-    # In longitude and latitude a disc is an ellipse, so it is drawn as a polygon.
+    # In coordinates such as degrees a disc is an ellipse, so it is drawn as a polygon.
     angles = np.linspace(0, 2 * np.pi, 61)
     circle = np.column_stack([np.cos(angles), np.sin(angles)])
     rims = market.xy[:, None] + (radii / market.scale)[:, None, None] * circle

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from loclab import Bools, CostTable, Evaluation, Floats, Ints, Sense
+from loclab import Bools, CostTable, Dataset, Evaluation, Floats, Ints, Sense
 from loclab_sites.bitsets import whole
 from loclab_sites.problem import SiteProblem
 
@@ -29,6 +29,11 @@ class WeightProblem(SiteProblem):
         super().__init__(table, settings)
         self.integral = whole(self.weights)
         self.tolerance = 1e-10 * float(self.weights.sum())
+
+    @classmethod
+    def table_of(cls, data: Dataset, settings: Any) -> CostTable:
+        """A comparison of costs wins or loses a client's whole weight."""
+        return data.tied_cost_table(getattr(settings, "radius", None))
 
 
 class CoverProblem(WeightProblem):

@@ -34,10 +34,17 @@ class Firm(NamedTuple):
     costs: Floats
 
 
-def draw_firms(table: CostTable, weights: Floats, firms: Sequence[Firm]) -> Drawing:
+def draw_firms(
+    table: CostTable, weights: Floats, firms: Sequence[Firm], streets: Floats | None = None
+) -> Drawing:
     """Each firm's sites, joined to its clients, with its share of the weight in the legend."""
     clients, sites, axes = _places(table)
-    links: list[Layer] = []
+    mapped = streets is not None and axes != "layout"
+    links: list[Layer] = (
+        [Segments(streets[:, :2], streets[:, 2:], "streets")]
+        if streets is not None and mapped
+        else []
+    )
     dots: list[Layer] = []
     marks: list[Layer] = []
     if not np.array_equal(sites, clients):
@@ -47,7 +54,11 @@ def draw_firms(table: CostTable, weights: Floats, firms: Sequence[Firm]) -> Draw
         owner, served = f"{firm.name}'s " * bool(firm.name), firm.served_from >= 0
         share = weights[served].sum() / (weights.sum() or 1)
         label = f"{owner}clients" + f" ({share:.1%})" * (not served.all())
-        links.append(Segments(clients[served], sites[firm.served_from[served]]))
+        links.append(
+            Segments(
+                clients[served], sites[firm.served_from[served]], tone=tone if mapped else "faint"
+            )
+        )
         dots.append(Markers(clients[served], label, tone, weights=weights[served]))
         kinds: Any = ((firm.new, "sites", shape), (firm.opened, "sites open already", "star"))
         for which, kind, mark in kinds:

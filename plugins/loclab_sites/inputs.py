@@ -61,6 +61,11 @@ def costs_of(table: CostTable) -> Floats:
     return np.ascontiguousarray(costs, dtype=np.float64)
 
 
+def marked(sites: Points, mark: str) -> list[str]:
+    """The ids of the sites that the data marks as `open`, or as `closed`."""
+    return [sites.ids[site] for site in np.flatnonzero(sites.columns.get(mark, np.zeros(0)) > 0)]
+
+
 def site_positions(sites: Points, ids: Sequence[str], setting: str) -> Ints:
     """Where the sites that a setting names stand in the table."""
     found: dict[str, int] = {}

@@ -35,7 +35,9 @@ _SETTING_KEYS = ("p", "r", "radius", "leader")
 
 @dataclass(frozen=True, kw_only=True)
 class SiteSettings(Params):
-    p: int = param(dataclasses.MISSING, "how many new sites to open", least=1)
+    p: int = param(
+        dataclasses.MISSING, "how many new sites to open; 0 scores the open ones", least=0
+    )
     open: tuple[str, ...] = param((), "sites that are open already, and do not count in p")
     closed: tuple[str, ...] = param((), "sites that may not be opened")
 
@@ -49,6 +51,15 @@ class Choice(NamedTuple):
     names: tuple[str, str, str] = ("p", "open", "closed")
     """The settings that the three come from, for messages."""
 
+    def marked_by(self, sites: Points, opens: bool = True) -> "Choice":
+        """With the sites that the data marks as open or closed, unless the settings name them."""
+        named = {*self.open, *self.closed}
+        opened, closed = (
+            [name for name in inputs.marked(sites, mark) if name not in named]
+            for mark in ("open", "closed")
+        )
+        return self._replace(open=[*self.open, *opened * opens], closed=[*self.closed, *closed])
+
     def among(self, sites: Points) -> tuple[Ints, Ints]:
         """The positions of the open sites, and of those that may be chosen."""
         number_name, open_name, closed_name = (f"problem.{name}" for name in self.names)
@@ -58,6 +69,11 @@ class Choice(NamedTuple):
         if both := [name for name in self.open if name in barred]:
             raise InputError(f"{open_name} and {closed_name} both list {listing(both)}")
         free = np.delete(np.arange(len(sites)), np.r_[opened, closed])
+        if not self.number and not len(opened):
+            raise InputError(
+                f"{number_name} must be at least 1, unless sites are open already: give them as "
+                f"{open_name}=[IDS], data.open=FILE or data.columns.open=HEADER"
+            )
         if self.number > len(free):
             which = "" if len(free) == len(sites) else " that are neither open nor closed"
             raise InputError(
@@ -72,6 +88,8 @@ class SiteProblem(Problem[Ints]):
     Settings: ClassVar[type[Params]] = SiteSettings
     key: ClassVar[str] = "sites"
     """What a solution's JSON calls them."""
+    streets: Floats | None = None
+    """The lines of a network, for the map."""
 
     def __init__(self, table: CostTable, settings: Any) -> None:
         self.clients, self.sites = table.clients, table.sites
@@ -81,13 +99,19 @@ class SiteProblem(Problem[Ints]):
         self.opened, self.free = choice.among(self.sites)
 
     def choice(self, settings: Any) -> Choice:
-        return Choice(settings.p, settings.open, settings.closed)
+        return Choice(settings.p, settings.open, settings.closed).marked_by(self.sites)
+
+    @classmethod
+    def table_of(cls, data: Dataset, settings: Any) -> CostTable:
+        return data.cost_table()
 
     @classmethod
     def from_data(cls, data: Dataset, settings: Any) -> Self:
         own = (each.name for each in dataclasses.fields(settings))
         data.document.refuse_other_keys(dict.fromkeys((*own, *_TABLE_KEYS, *_SETTING_KEYS)))
-        return cls(data.cost_table(), settings)
+        problem = cls(cls.table_of(data, settings), settings)
+        problem.streets = data.streets()
+        return problem
 
     @classmethod
     def from_points(
@@ -126,6 +150,9 @@ class SiteProblem(Problem[Ints]):
 
     def start(self, rng: np.random.Generator) -> Ints:
         return rng.choice(self.free, self.p, replace=False)
+
+    def only_solution(self) -> Ints | None:
+        return None if self.p else self.free[:0]
 
     def encode(self, solution: Ints) -> dict[str, Any]:
         return {self.key: self.ids(solution)}
@@ -182,7 +209,7 @@ class SiteProblem(Problem[Ints]):
 
     def draw(self, solution: Ints) -> Drawing:
         table = CostTable(self.clients, self.sites, self.costs)
-        return draw_firms(table, self.weights, self.firms(solution))
+        return draw_firms(table, self.weights, self.firms(solution), self.streets)
 
     def records(self, solution: Ints) -> Sequence[Record]:
         return firm_records(self.clients, self.sites, self.weights, self.firms(solution))

@@ -151,9 +151,11 @@ class PlaneWeber(Problem[Floats]):
 
     def to_user(self, solution: Floats) -> Floats:
         """The solution in the user's coordinates. A point on a border stays exactly on it."""
-        if not self.places.geographic:
+        if not self.places.geographic and not self.places.ruler:
             return solution
-        return self.user_zones.snapped(self.projection.to_user(solution), 8 * np.spacing(360.0))
+        points = self.projection.to_user(solution)
+        largest = 360.0 if self.places.geographic else np.abs(points).max()
+        return self.user_zones.snapped(points, 8 * np.spacing(largest))
 
     def encode(self, solution: Floats) -> dict[str, Any]:
         return {"points": (self.to_user(solution) + 0.0).tolist()}

@@ -62,7 +62,7 @@ class Zones:
 def _projected(corners: Floats, projection: Projection) -> Floats:
     """Rectangles on the plane. One that crosses the meridian opposite the centre becomes two."""
     if projection.centre is None:
-        return corners
+        return projection.to_plane(corners.reshape(-1, 2)).reshape(-1, 4)
     west, east = projection.centre[0] - _HALF_TURN, projection.centre[0] + _HALF_TURN
     turns = np.concatenate([corners + np.array([turn, 0, turn, 0]) for turn in (-360, 0, 360)])
     turns = turns[(turns[:, 2] >= west) & (turns[:, 0] <= east)]

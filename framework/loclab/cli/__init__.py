@@ -5,6 +5,7 @@ import atexit
 import difflib
 import gc
 import importlib
+import io
 import logging
 import os
 import re
@@ -15,6 +16,7 @@ from loclab.core.errors import InputError, unknown
 
 COMMANDS = {
     "solve": "solve one instance",
+    "inspect": "show how a file is read, and which problems fit it",
     "check": "re-score a solution from anywhere",
     "run": "run an experiment, or the part of it that is missing",
     "tune": "tune a solver's parameters on an experiment's instances",
@@ -40,9 +42,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _collect_garbage_lazily()
     _log_to_standard_error()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A name that the terminal lacks is escaped.
+            stream.reconfigure(errors="backslashreplace")
     try:
         status = _dispatch(sys.argv[1:] if argv is None else list(argv))
-        sys.stdout.flush()
+        print(end="", flush=True)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

@@ -38,7 +38,7 @@ def write_output(problem: Problem[Any], result: Result, path: Path) -> None:
     elif result.solution is None:
         _log.warning("There is no solution to write to %s.", path)
     elif path.suffix.lower() in TABLES:
-        write_records(problem.records(problem.decode(Field(result.solution))), path)
+        write_records(problem.records(problem.decode(Field(result.solution))), path, problem.crs)
     else:
         from loclab.report.maps import write_map
 

@@ -18,7 +18,7 @@ from loclab.data.source import Source
 from loclab.loading import build_problem, read
 from loclab.local_plugins import register
 
-TABLES = (".csv", ".geojson")
+TABLES = (".csv", ".geojson", ".gpkg")
 """The suffixes for which `--out` writes sites and assignments."""
 
 _GROUPS = (*GROUPS, "data", "generator")

@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     files: dict[str, Any] = {"type": Path, "metavar": "FILE", "action": "append", "default": []}
     parser.add_argument("--plot", **files, help="draw a .png, .svg or .pdf map")
-    parser.add_argument("--out", **files, help="write .json, .csv or .geojson; may be repeated")
+    parser.add_argument("--out", **files, help="write .json, .csv, .geojson or .gpkg; repeatable")
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -59,15 +59,17 @@ def main(arguments: argparse.Namespace) -> int:
     result = execute(problem, solver, stop, seed, start, watched, threads)
     result = dataclasses.replace(result, settings={**record, **result.settings})
 
-    if arguments.json:
-        print(json.dumps(result.to_json()))
-        _warn(result)
-    else:
-        print(summary(problem, result))
-    for path in (*arguments.out, *arguments.plot):
-        write_output(problem, result, path)
-    if tracking.name != "none":
-        log_solve(result, str(arguments.instance), tracking)
+    try:
+        if arguments.json:
+            print(json.dumps(result.to_json()))
+            _warn(result)
+        else:
+            print(summary(problem, result))
+    finally:  # A closed pipe or a full terminal must not cost the result.
+        for path in (*arguments.out, *arguments.plot):
+            write_output(problem, result, path)
+        if tracking.name != "none":
+            log_solve(result, str(arguments.instance), tracking)
     return int(result.failed)
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from loclab.cli.service import service
 from loclab.core.errors import listing, without_controls
+from loclab.core.fields import Field
 from loclab.core.problem import Problem, Sense
 from loclab.core.result import Result
 
@@ -34,9 +36,16 @@ def summary(problem: Problem[Any], result: Result) -> str:
     lines.append(("time", _time(result)))
     lines += [(key, shown(value)) for key, value in (result.solution or {}).items()]
     tables = {key: value for key, value in result.details.items() if _is_table(value)}
+    loads: list[dict[str, Any]] = []
+    if result.solution and not result.failed and type(problem).records is not Problem.records:
+        records = problem.records(problem.decode(Field(result.solution)))
+        served, loads = service(records, problem.cost_unit)
+        lines += served
     lines += [(key, shown(value)) for key, value in result.details.items() if key not in tables]
     lines += [("note", note) for note in result.notes]
-    return "\n\n".join([aligned(lines), *(_table(name, rows) for name, rows in tables.items())])
+    blocks = [_table("loads", loads, _MOST_ITEMS, "--out")] if loads else []
+    blocks += [_table(name, rows, _MOST_ROWS, "--json") for name, rows in tables.items()]
+    return "\n\n".join([aligned(lines), *blocks])
 
 
 def number(value: float | None) -> str:
@@ -89,8 +98,8 @@ def _is_table(value: Any) -> bool:
     return bool(value) and isinstance(value, list) and all(isinstance(r, dict) for r in value)
 
 
-def _table(name: str, rows: Sequence[Mapping[str, Any]]) -> str:
+def _table(name: str, rows: Sequence[Mapping[str, Any]], most: int, option: str) -> str:
     columns = list(rows[0])
-    cells = [[shown(row.get(column)) for column in columns] for row in rows[:_MOST_ROWS]]
-    more = f" (first {_MOST_ROWS} of {len(rows):,}; --json has all)" * (len(rows) > _MOST_ROWS)
+    cells = [[shown(row.get(column)) for column in columns] for row in rows[:most]]
+    more = f" (first {most} of {len(rows):,}; {option} has all)" * (len(rows) > most)
     return f"{name.replace('_', ' ')}{more}\n{aligned([columns, *cells], '  ')}"

@@ -64,6 +64,12 @@ class Problem(ABC, Generic[S]):
     default_solver: ClassVar[str] = "vns"
     Settings: ClassVar[type[Params]] = Params
     """The dataclass behind `problem.*`. A native file's keys of the same names are its defaults."""
+    ClientColumns: ClassVar[type[Params]] = Params
+    SiteColumns: ClassVar[type[Params]] = Params
+    """Dataclasses with a field for each further column of numbers that the problem reads.
+
+    `Points.column` then gives it, checked by its `param`, with the default in empty cells.
+    """
 
     integral: bool = False
     """Whether every objective value is a whole number, so that bounds can be rounded."""
@@ -71,6 +77,10 @@ class Problem(ABC, Generic[S]):
     """The rounding error of a value near zero. Derive it from the scale of the data."""
     notes: Sequence[str] = ()
     """What was done to the data on the way in. Every result repeats it."""
+    crs: str | None = None
+    """The coordinate system of the records, where the files name one."""
+    cost_unit: str = ""
+    """The unit of costs and distances, such as `m`, where the files tell it."""
 
     @classmethod
     @abstractmethod
@@ -92,6 +102,10 @@ class Problem(ABC, Generic[S]):
     @abstractmethod
     def decode(self, solution: Field) -> S:
         """The inverse of `encode`. Raises InputError for a malformed solution or an unknown id."""
+
+    def only_solution(self) -> S | None:
+        """The solution, if the settings leave nothing to choose. It is scored without a solver."""
+        return None
 
     def describe(self) -> str:
         """The size of the instance in a few words."""

@@ -12,6 +12,7 @@ from loclab.core.problem import Evaluation, Problem
 from loclab.core.record import Record, finite
 from loclab.core.result import Result, Status
 from loclab.core.run import Run
+from loclab.core.scoring import score_only_solution
 from loclab.core.solver import Solver
 from loclab.core.stop import overrun
 
@@ -62,7 +63,8 @@ def honest(problem: Problem[Any], claimed: float, evaluation: Evaluation) -> boo
 
 def _attempt(solver: Solver, run: Run) -> str:
     try:
-        solver.solve(run.problem, run)
+        if not score_only_solution(run):
+            solver.solve(run.problem, run)
     except InputError:
         raise
     except KeyboardInterrupt:

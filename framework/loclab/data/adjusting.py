@@ -6,16 +6,13 @@ import numpy as np
 
 from loclab.core.errors import InputError, listing
 from loclab.data.dataset import Dataset
-from loclab.data.geography import on_the_globe
 from loclab.data.network import Network
 from loclab.data.points import Points
 from loclab.data.reader import DataSettings
 
 
 def adjust(data: Dataset, settings: DataSettings) -> None:
-    """Say what the coordinates are, which way the edges run and which component to keep."""
-    if settings.coordinates:
-        _set_axes(data, geographic=settings.coordinates == "geographic")
+    """Say which way the edges run and which component to keep."""
     if data.network is None:
         if (
             settings.directed is not None
@@ -37,20 +34,6 @@ def adjust(data: Dataset, settings: DataSettings) -> None:
     data.network = network
 
 
-def _set_axes(data: Dataset, geographic: bool) -> None:
-    def marked(points: Points) -> Points:
-        if points.xy is None:
-            return points
-        if geographic and not on_the_globe(points.xy):
-            raise InputError(f"{data.source}: the coordinates are too large to be degrees")
-        return dataclasses.replace(points, geographic=geographic)
-
-    data.clients = data.clients and marked(data.clients)
-    data.sites = data.sites and marked(data.sites)
-    if data.network:
-        data.network = dataclasses.replace(data.network, vertices=marked(data.network.vertices))
-
-
 def _measured(data: Dataset, network: Network) -> Network:
     """A reader leaves absent lengths as NaN, since coordinates may come from another file."""
     if not np.isnan(network.lengths).any():
@@ -58,7 +41,8 @@ def _measured(data: Dataset, network: Network) -> Network:
     if network.vertices.xy is None:
         data.notes.append("The edges have no lengths, so each counts 1.")
         return dataclasses.replace(network, lengths=np.ones(len(network.lengths)))
-    line = "great circle, in metres," if network.vertices.geographic else "straight line"
+    line = "great circle, in metres," if network.vertices.ground()[1] else "straight line"
+    data.unit = "m" if data.crs else ""
     data.notes.append(f"The edges have no lengths, so each is the {line} between its ends.")
     return dataclasses.replace(
         network, lengths=network.vertices.apart(network.tails, network.heads)

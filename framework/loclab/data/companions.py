@@ -2,37 +2,66 @@
 
 import dataclasses
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 
 from loclab.core.arrays import Ints
 from loclab.core.errors import InputError, listing, unknown
 from loclab.data.dataset import Dataset
-from loclab.data.points import Points
+from loclab.data.points import WEIGHTS, Points
 from loclab.data.reader import Companion
 
 
-def companion(data: Dataset, setting: str, hints: Mapping[str, str]) -> Companion:
+def companion(data: Dataset, setting: str, hints: Mapping[str, str], path: Path) -> Companion:
     """What the reader of the file that `data.<setting>` names should know of the main file."""
-    own = (setting == "sites" and data.sites) or data.clients
+    marks = setting in ("open", "closed")
+    own = ((setting == "sites" or marks) and data.sites) or data.clients
     places = (data.network.vertices if data.network else own) or Points(())
+    ids = set((data.sites if marks and data.sites else places).ids)
+    if data.costs is not None:  # The table may prove to be transposed.
+        every = (name for side in ("clients", "sites") for name in data.holder(side)[1].ids)
+        ids.update(name for name in every if not name.isdigit())
     by_place = places.xy is not None and data.costs is None and setting != "vertices"
-    return Companion(setting, places.index.keys(), by_place, hints)
+    taken = [each.part for each in data.readings if each.file.resolve() == path.resolve()]
+    return Companion(setting, ids, by_place, hints, data.crs, taken)
 
 
 def join(data: Dataset, setting: str, part: Dataset) -> None:
     """Add to `data` what was read from the file that `data.<setting>` names."""
-    data.notes += part.notes
     if setting in ("zones", "allowed"):
         _join_zones(data, setting, part)
-    elif part.clients is None or part.network:
-        raise InputError(f"{part.source}: data.{setting} expects a list of points")
     elif setting == "vertices":
-        _join_vertices(data, part, part.clients)
+        _join_vertices(data, part, points_of(part, setting))
     elif setting == "sites":
-        _join_sites(data, part, part.clients)
+        _join_sites(data, part, points_of(part, setting))
     else:
-        _join_clients(data, part, part.clients)
+        _join_clients(data, part, points_of(part, setting))
+
+
+def points_of(part: Dataset, setting: str) -> Points:
+    if part.clients is None or part.network:
+        raise InputError(f"{part.source}: data.{setting} expects a list of points")
+    return part.clients
+
+
+def transpose(data: Dataset) -> None:
+    """Exchange the clients and the sites of a table of costs."""
+    if data.costs is None:
+        raise InputError(f"{data.source}: data.transpose applies to tables of costs alone")
+    if data.sites or len(data.costs) != data.costs.shape[1]:
+        data.clients, data.sites = data.sites, data.clients
+    data.costs = np.ascontiguousarray(data.costs.T)
+
+
+def shows_transposed(data: Dataset, setting: str, part: Dataset) -> bool:
+    """Whether a file of clients lists the sites of a table of costs, or the reverse."""
+    if data.costs is None or not data.mentions or setting not in ("clients", "sites"):
+        return False
+    clients, sites = (data.holder(side)[1].index.keys() for side in ("clients", "sites"))
+    own, other = (clients, sites) if setting == "clients" else (sites, clients)
+    listed = points_of(part, setting).index.keys()
+    return (listed == other and not listed <= own) or (listed <= other and own.isdisjoint(listed))
 
 
 def _join_zones(data: Dataset, setting: str, part: Dataset) -> None:
@@ -53,7 +82,7 @@ def _join_vertices(data: Dataset, part: Dataset, listed: Points) -> None:
     if data.network is None:
         raise InputError(f"{data.source}: data.vertices needs a network, and this file has none")
     old = data.network.vertices
-    moved = _positions(old, data, listed, f"vertex of {part.source}")
+    moved = positions_among(old, data, listed, f"vertex of {part.source}")
     if len(listed) == len(old):
         listed = _overlay(listed, old.take(np.argsort(moved)))
     data.network = data.network.renumbered(listed, moved)
@@ -70,9 +99,8 @@ def _join_clients(data: Dataset, part: Dataset, clients: Points) -> None:
         vertices = data.network.vertices
         data.clients = _placed(clients, part, vertices, data.source)
         if vertices.xy is None and len(clients) == len(vertices):
-            same = clients.take(_positions(vertices, data, clients, "client"))
-            located = dataclasses.replace(vertices, xy=same.xy, geographic=same.geographic)
-            data.network = dataclasses.replace(data.network, vertices=located)
+            same = clients.take(positions_among(vertices, data, clients, "client"))
+            data.put("vertices", vertices.placed_as(same))
     else:
         raise InputError(f"{part.source}: the clients are already given; did you mean data.sites?")
 
@@ -92,23 +120,25 @@ def _placed(points: Points, part: Dataset, places: Points, source: str) -> Point
     """The points, which must name some of the places unless both have coordinates."""
     if points.xy is not None and places.xy is not None:
         return points
-    named = places.take(_positions(points, part, places, f"id of {source}"))
-    return _overlay(points, dataclasses.replace(named, columns={}))
+    named = places.take(positions_among(points, part, places, f"id of {source}"))
+    further = {name: column for name, column in named.columns.items() if name not in WEIGHTS}
+    return _overlay(points, dataclasses.replace(named, columns=further))
 
 
 def _matched(data: Dataset, part: Dataset, listed: Points, old: Points, kind: str) -> Ints:
     """Where each listed point is among the rows, or the columns, of the costs."""
     unnamed = not data.mentions and len(listed) == len(old)
-    if unnamed and old.index.keys().isdisjoint(listed.ids):
+    counted = old.ids == Points.numbered(len(old)).ids and old.index.keys() != listed.index.keys()
+    if unnamed and (counted or old.index.keys().isdisjoint(listed.ids)):
         data.notes.append(f"The costs are taken to list the {kind}s in the order of their file.")
         return np.arange(len(old))
-    positions = _positions(listed, part, old, f"{kind} of {data.source}")
+    positions = positions_among(listed, part, old, f"{kind} of {data.source}")
     if absent := [name for name in old.ids if name not in listed.index]:
         data.notes.append(f"Left out, as the file of {kind}s lacks them: {listing(absent, 5)}.")
     return positions
 
 
-def _positions(points: Points, origin: Dataset, among: Points, kind: str) -> Ints:
+def positions_among(points: Points, origin: Dataset, among: Points, kind: str) -> Ints:
     for name in points.ids:
         if name not in among.index:
             place = f", {origin.mentions[name]}" if name in origin.mentions else ""
@@ -120,4 +150,5 @@ def _positions(points: Points, origin: Dataset, among: Points, kind: str) -> Int
 def _overlay(points: Points, beneath: Points) -> Points:
     """The points, with whatever they lack taken from the same points as known before."""
     located = points if points.xy is not None else beneath
-    return Points(points.ids, located.xy, {**beneath.columns, **points.columns}, located.geographic)
+    columns, unread = {**beneath.columns, **points.columns}, {**beneath.unread, **points.unread}
+    return dataclasses.replace(located, ids=points.ids, columns=columns, unread=unread)

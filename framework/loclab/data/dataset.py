@@ -10,12 +10,13 @@ import numpy as np
 from loclab.core.arrays import Floats, Ints
 from loclab.core.errors import InputError
 from loclab.core.fields import Field
-from loclab.data.geography import Projection, great_circle, straight
+from loclab.data import ties
+from loclab.data.geography import TOLERABLE_DISTORTION, Projection, great_circle, straight
 from loclab.data.network import Network
-from loclab.data.points import Points
+from loclab.data.points import WEIGHTS, Points
 from loclab.data.snapping import attach
-
-_TOLERABLE_DISTORTION = 0.02
+from loclab.data.source import Reading
+from loclab.data.systems import WGS84
 
 
 class CostTable(NamedTuple):
@@ -49,15 +50,58 @@ class Dataset:
     """What was assumed, converted or left out. The user sees each."""
     mentions: Mapping[str, str] = field(default_factory=dict)
     """The line and column where each id first stands, to point at one that another file lacks."""
+    cells: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """The file, line and column of each id's value in the columns that problems declare."""
+    readings: list[Reading] = field(default_factory=list)
+    unit: str = ""
+    """That of the costs or lengths, such as `min`, if the file tells or they are measured."""
+    courses: Floats | None = None
+    """The bends of the network's streets, as rows (x0, y0, x1, y1), if the file has them."""
+
+    @property
+    def crs(self) -> str | None:
+        """The coordinate system of all the places, if it is known."""
+        known = [points for points in self.located().values() if points.crs or points.geographic]
+        return known[0].crs or WGS84 if known else None
+
+    def located(self) -> dict[str, Points]:
+        """Those of the vertices, the clients and the sites that have coordinates."""
+        vertices = self.network and self.network.vertices
+        every = {"vertices": vertices, "clients": self.clients, "sites": self.sites}
+        return {kind: points for kind, points in every.items() if points and points.xy is not None}
+
+    def holder(self, side: str) -> tuple[str, Points]:
+        """The points that serve as the `clients` or the `sites`, and which part those are."""
+        if self.costs is not None:
+            clients, sites, _ = self._given_costs(self.costs)
+            return ("clients", clients) if side == "clients" or sites is clients else (side, sites)
+        if own := getattr(self, side):
+            return side, own
+        if self.network:
+            return "vertices", self.network.vertices
+        if self.clients:
+            return "clients", self.clients
+        raise InputError("expected points with coordinates, a cost matrix or a network")
+
+    def put(self, kind: str, points: Points) -> None:
+        """Replace the `vertices`, the `clients` or the `sites` with as many others."""
+        if kind == "vertices" and self.network:
+            self.network = dataclasses.replace(self.network, vertices=points)
+        else:
+            setattr(self, kind, points)
+
+    def streets(self) -> Floats | None:
+        """Straight lines (x0, y0, x1, y1) that trace the network, if it has coordinates."""
+        if self.network is None or (xy := self.network.vertices.xy) is None:
+            return None
+        chords = np.c_[xy[self.network.tails], xy[self.network.heads]]
+        return chords if self.courses is None else self.courses
 
     def cost_table(self) -> CostTable:
         """Clients, sites and the costs between them: given, on the network, or straight."""
         self._pass_over(zones=self.forbidden is not None or self.allowed is not None)
         if self.costs is not None:
-            clients = self.clients or Points.numbered(len(self.costs))
-            square = len(clients) == self.costs.shape[1]
-            sites = self.sites or (clients if square else Points.numbered(self.costs.shape[1]))
-            return CostTable(clients, sites, self.costs)
+            return self._given_costs(self.costs)
         if self.network is not None:
             return self._network_costs(self.network)
         if self.clients is None:
@@ -66,10 +110,28 @@ class Dataset:
         if clients.xy is None or sites.xy is None:
             raise InputError("the points have no coordinates, and no costs are given")
         sites.require_same_axes(clients, "sites", "clients")
-        if clients.geographic:
+        (origins, geographic), (destinations, _) = clients.ground(), sites.ground()
+        self.unit = "m" if self.crs else ""
+        if geographic:
             self.notes.append("Distances are great-circle metres from longitude and latitude.")
-            return CostTable(clients, sites, great_circle(clients.xy, sites.xy))
-        return CostTable(clients, sites, straight(clients.xy, sites.xy))
+            return CostTable(clients, sites, great_circle(origins, destinations))
+        return CostTable(clients, sites, straight(origins, destinations))
+
+    def tied_cost_table(self, radius: float | None = None) -> CostTable:
+        """The cost table of a problem that compares costs, where rounding must decide nothing.
+
+        A client's costs are made equal where they differ by rounding alone. With a `radius`, it is
+        those that differ so from the radius that are made equal to it.
+        """
+        clients, sites, costs = self.cost_table()
+        if self.costs is not None:
+            blur = ties.blur_of_table(costs)
+        elif self.network is not None:
+            blur = ties.blur_of_paths(self.network)
+        else:
+            blur = ties.blur_of_points(clients, sites)
+        costs = ties.tied(costs, blur) if radius is None else ties.tied_with(costs, blur, radius)
+        return CostTable(clients, sites, costs)
 
     def plane(self) -> tuple[Points, Floats, Projection]:
         """The clients, their plane coordinates, and the projection that gave those."""
@@ -82,14 +144,18 @@ class Dataset:
             costs=self.costs is not None,
             edges=self.network is not None,
         )
-        if not clients.geographic:
-            return clients, clients.xy, Projection()
-        projection = Projection.around(clients.xy)
-        error = projection.distortion(clients.xy)
-        self.notes.append(
-            "Longitude and latitude are projected to a local plane (equirectangular), in metres."
-        )
-        if error > _TOLERABLE_DISTORTION:
+        self._pass_over_marks(clients)
+        self.unit = "m" if self.crs else ""
+        projection, (ground, geographic) = clients.projection(), clients.ground()
+        if clients.geographic:
+            self.notes.append(
+                "Longitude and latitude are projected to a local plane (equirectangular), "
+                "in metres."
+            )
+        if (
+            geographic
+            and (error := projection.distortion(ground, clients.xy)) > TOLERABLE_DISTORTION
+        ):
             self.notes.append(
                 f"Warning: the area is wide, and the projection distorts distances by up to "
                 f"{error:.0%}. The problems with candidate sites use great circles."
@@ -103,6 +169,7 @@ class Dataset:
         self.network.require_connected()
         zones = self.forbidden is not None or self.allowed is not None
         self._pass_over(sites=self.sites is not None, zones=zones)
+        self._pass_over_marks(self.clients or self.network.vertices)
         network, one_way = self.network.two_way()
         if one_way:
             self.notes.append(
@@ -114,13 +181,21 @@ class Dataset:
         if self.clients is None:
             return network
         homes = attach(self.clients, network, "clients", self.notes)
-        columns = self.clients.columns or {"weight": self.clients.column()}
+        columns = self.clients.columns
+        if columns.keys().isdisjoint(WEIGHTS):
+            columns = {**columns, "weight": self.clients.column()}
         totals = {
             name: np.bincount(homes, column, len(network.vertices)).astype(np.float64)
             for name, column in columns.items()
         }
         vertices = dataclasses.replace(network.vertices, columns=totals)
         return dataclasses.replace(network, vertices=vertices)
+
+    def _given_costs(self, costs: Floats) -> CostTable:
+        clients = self.clients or Points.numbered(len(costs))
+        square = len(clients) == costs.shape[1]
+        sites = self.sites or (clients if square else Points.numbered(costs.shape[1]))
+        return CostTable(clients, sites, costs)
 
     def _network_costs(self, network: Network) -> CostTable:
         def homes(points: Points | None, kind: str) -> Ints:
@@ -137,6 +212,9 @@ class Dataset:
                 "data.component=strong keeps the largest strongly connected part alone."
             )
         return CostTable(self.clients or network.vertices, self.sites or network.vertices, costs)
+
+    def _pass_over_marks(self, points: Points) -> None:
+        self._pass_over(**{f"{mark} sites": mark in points.columns for mark in ("open", "closed")})
 
     def _pass_over(self, **present: bool) -> None:
         if unused := [part for part, given in present.items() if given]:

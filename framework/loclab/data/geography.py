@@ -11,6 +11,8 @@ from loclab.data.memory import require_memory
 EARTH_RADIUS = 6_371_008.8
 """The mean radius, in metres."""
 
+TOLERABLE_DISTORTION = 0.02
+
 _BLOCK = 1 << 16
 _SAMPLE = 300
 
@@ -70,13 +72,15 @@ def _bent(chords: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Projection:
-    """From the user's coordinates to the plane and back. Without a centre it changes nothing.
+    """From the user's coordinates to the plane and back. Without a centre it only scales them.
 
     With one it is equirectangular, in metres, so that boxes of longitude and latitude stay
     rectangles.
     """
 
     centre: tuple[float, float] | None = None
+    scale: tuple[float, float] = (1.0, 1.0)
+    """The metres in a unit of each axis, for plane coordinates such as feet."""
 
     @classmethod
     def around(cls, lonlat: Floats) -> "Projection":
@@ -86,17 +90,20 @@ class Projection:
 
     def to_plane(self, xy: Floats) -> Floats:
         if self.centre is None:
-            return xy
+            return xy if self.scale == (1, 1) else xy * self.scale
         return _wrapped(xy - self.centre) * _metres_a_degree(self.centre[1])
 
     def to_user(self, xy: Floats) -> Floats:
         if self.centre is None:
-            return xy
+            return xy if self.scale == (1, 1) else xy / self.scale
         return _wrapped(xy / _metres_a_degree(self.centre[1]) + self.centre)
 
-    def distortion(self, lonlat: Floats) -> float:
-        """The largest relative error of a distance, among the outermost points and a sample."""
-        xy = self.to_plane(lonlat)
+    def distortion(self, lonlat: Floats, xy: Floats | None = None) -> float:
+        """The largest relative error of a distance, among the outermost points and a sample.
+
+        `xy` has the same points in the user's coordinates, if those are not degrees.
+        """
+        xy = self.to_plane(lonlat if xy is None else xy)
         chosen = np.r_[xy.argmin(0), xy.argmax(0), : len(xy) : 1 + len(xy) // _SAMPLE]
         true, flat = great_circle(lonlat[chosen], lonlat[chosen]), straight(xy[chosen], xy[chosen])
         apart = true > 1

@@ -13,12 +13,12 @@ from loclab.core.errors import unknown
 from loclab.core.fields import Field
 from loclab.data.dataset import Dataset
 from loclab.data.geography import on_the_globe
-from loclab.data.network import VERTEX_COLUMNS, Network
-from loclab.data.points import Points
+from loclab.data.network import Network
+from loclab.data.points import WEIGHTS, Points
 from loclab.data.source import Source
 
 _DEGREES = ("longitude", "latitude")
-_POINT_KEYS = ("id", "x", "y", *_DEGREES, *VERTEX_COLUMNS)
+_POINT_KEYS = ("id", "x", "y", *_DEGREES, *WEIGHTS)
 _EDGE_KEYS = ("from", "to", "length", "oneway")
 _OTHER_WORDS = {
     **dict.fromkeys(("w", "pop", "population"), "weight"),
@@ -97,10 +97,15 @@ def _points(field: Field) -> Points:
         raise stray.error("the longitude or the latitude is out of range; are they swapped?")
     columns = {
         name: np.array([item[name].number(least=0) for item in items])
-        for name in VERTEX_COLUMNS
+        for name in WEIGHTS
         if name in present
     }
-    return Points(tuple(ids), xy, columns, geographic=axes == _DEGREES)
+    unread = {
+        key: f"the key '{key}' is read only for a problem that declares it as a column"
+        for key in map(str, items[0].members())
+        if key.casefold() not in _POINT_KEYS
+    }
+    return Points(tuple(ids), xy, columns, geographic=axes == _DEGREES, unread=unread)
 
 
 def _network(document: Field) -> Network:

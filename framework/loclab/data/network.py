@@ -1,5 +1,6 @@
 """Networks as edge arrays."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,9 +10,7 @@ from loclab.core.arrays import Bools, Floats, Ints
 from loclab.core.errors import InputError, listing
 from loclab.core.fields import Field
 from loclab.data.memory import require_memory
-from loclab.data.points import Points
-
-VERTEX_COLUMNS = ("weight", "demand", "repulsion")
+from loclab.data.points import WEIGHTS, Points
 
 _BLOCK = 1 << 22
 
@@ -49,9 +48,11 @@ class Network:
         vertices = Points(
             ids=tuple(map(str, nodes)),
             xy=np.column_stack([column(axis, -np.inf) for axis in "xy"]) if located else None,
-            columns={name: column(name, 0) for name in VERTEX_COLUMNS if name in present},
-            geographic=located and "4326" in str(graph.graph.get("crs", "")),
+            columns={name: column(name, 0) for name in WEIGHTS if name in present},
         )
+        if crs := graph.graph.get("crs"):
+            with contextlib.suppress(InputError):  # The lengths are given, so it only serves maps.
+                vertices = vertices.in_system(str(crs))
         index = {node: position for position, node in enumerate(nodes)}
         edges = list(graph.edges(data=True))
         return cls(

@@ -10,18 +10,19 @@ from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
 from loclab.core.arrays import Floats
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import Params, build, param
+from loclab.core.params import Params, build, param, parameters
 from loclab.data.dataset import Dataset
 from loclab.data.source import Source
 from loclab.files import locate
 
 File = Annotated[str | None, "the path of a companion file"]
 
-POINT_ROLES = ("id", "x", "y", "longitude", "latitude", "weight", "demand", "repulsion")
-SITE_ROLES = ("site_id", "site_x", "site_y", "site_longitude", "site_latitude")
-LINK_ROLES = ("client", "site", "cost", "from", "to", "length", "oneway")
+POINT_ROLES = ("id", "x", "y", "longitude", "latitude", "geometry", "weight", "demand", "repulsion")
+SITE_ROLES = ("site_id", "site_x", "site_y", "site_longitude", "site_latitude", "site_geometry")
+STATUS_ROLES = ("status", "open", "closed")
+LINK_ROLES = ("client", "site", "cost", "from", "to", "length", "oneway", "reverse_cost")
 ZONE_ROLES = ("x0", "y0", "x1", "y1")
-_ROLES = (*POINT_ROLES, *SITE_ROLES, *LINK_ROLES, *ZONE_ROLES)
+_ROLES = (*POINT_ROLES, *SITE_ROLES, *STATUS_ROLES, *LINK_ROLES, *ZONE_ROLES)
 
 
 @dataclass(frozen=True)
@@ -51,17 +52,33 @@ class DataSettings(Params):
         "all", "keep the network's largest connected, or strongly connected, part"
     )
 
+    open: File = param(None, "a file of sites that are open already")
+    closed: File = param(None, "a file of sites that may not be opened")
+    header: int | None = param(None, "the line of a table's header, or 0 if it has none", least=0)
+    transpose: bool | None = param(None, "whether a table of costs has the sites first")
+    crs: str | None = param(None, "the coordinate system of files that name none: EPSG:27700")
+    layer: str | None = param(None, "the layer of a GeoPackage or of a zip of shapefiles")
+    sheets: dict[str, str] = param({}, "a companion's sheet, as in data.sheets.sites=Depots")
+    layers: dict[str, str] = param({}, "a companion's layer, as in data.layers.sites=depots")
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        for group in ("sheets", "layers"):
+            for name in getattr(self, group):
+                if name not in self.files():
+                    raise InputError(f"data.{group}.{name} is set, but data.{name} names no file")
+
+    def require_roles(self, further: Collection[str]) -> None:
+        """Refuse a role in `columns` that is neither loclab's own nor one of these."""
         for role in self.columns:
-            if role not in _ROLES:
-                raise unknown("setting", role, _ROLES, "data.columns")
+            if role not in (known := (*_ROLES, *further)):
+                raise unknown("setting", role, known, "data.columns")
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
         """From the `data.*` settings as a user gives them."""
         for key in values:
-            if key in _ROLES:
+            if key in _ROLES and key not in parameters(cls):
                 raise InputError(f"data.{key} is no setting; did you mean 'data.columns.{key}'?")
         return build(cls, values, "data")
 
@@ -89,6 +106,10 @@ class Companion:
     """Whether its points, if they have coordinates, need not refer to those ids."""
     hints: Mapping[str, str]
     """Headers that were named for another file, and serve here too if this one has them."""
+    crs: str | None = None
+    """The coordinate system of the main file, if it is known."""
+    taken: Collection[str] = ()
+    """The sheets or layers of this very file that are already read for something else."""
 
 
 class Sheet(Protocol):

@@ -4,12 +4,14 @@ import numpy as np
 
 from loclab.core.arrays import Floats, Ints
 from loclab.core.errors import InputError, listing, unknown
-from loclab.data.geography import in_space, separations
+from loclab.data.geography import EARTH_RADIUS, in_space, separations
 from loclab.data.network import Network
 from loclab.data.points import Points
+from loclab.data.ties import blur_of_points
 
 _LONG = 3
 """A snap is long if it exceeds the median edge this many times."""
+_MOST_TIED = 4
 
 
 def attach(points: Points, network: Network, kind: str, notes: list[str]) -> Ints:
@@ -25,24 +27,31 @@ def attach(points: Points, network: Network, kind: str, notes: list[str]) -> Int
     if named.min() >= 0 and np.array_equal(points.xy, vertices.xy[named]):
         return named
     points.require_same_axes(vertices, kind, "vertices")
-    nearest = _nearest(points.xy, vertices.xy, points.geographic)
-    moves = separations(points.xy, vertices.xy[nearest], points.geographic)
+    (xy, geographic), (targets, _) = points.ground(), vertices.ground()
+    nearest = _nearest(points, vertices)
+    moves = separations(xy, targets[nearest], geographic)
     spans = vertices.apart(network.tails, network.heads)
     notes += _remarks(points, kind, moves, _LONG * float(np.median(spans)) if len(spans) else 0)
     return nearest
 
 
-def _nearest(xy: Floats, targets: Floats, geographic: bool) -> Ints:
+def _nearest(points: Points, vertices: Points) -> Ints:
+    """Of vertices that are equally near, the one with the least id, whatever their order."""
     from scipy.spatial import KDTree
 
-    if geographic:
-        xy, targets = in_space(xy), in_space(targets)
-    return KDTree(targets).query(xy)[1].astype(np.int64)
+    grounds = (each.ground() for each in (points, vertices))
+    xy, targets = (EARTH_RADIUS * in_space(xy) if globe else xy for xy, globe in grounds)
+    count = min(_MOST_TIED, len(targets))
+    distances, found = KDTree(targets).query(xy, range(1, count + 1))
+    tied = distances <= distances[:, :1] + blur_of_points(points, vertices).at(distances[:, :1])
+    for row in np.flatnonzero(tied.sum(axis=1) > 1):
+        found[row, 0] = min(found[row, tied[row]], key=vertices.ids.__getitem__)
+    return found[:, 0].astype(np.int64)
 
 
 def _remarks(points: Points, kind: str, moves: Floats, limit: float) -> list[str]:
     def length(value: float) -> str:
-        return f"{value:,.0f} m" if points.geographic else f"{value:.4g}"
+        return f"{value:,.0f} m" if points.geographic or points.crs else f"{value:.4g}"
 
     remarks = [
         f"The {kind} are snapped to their nearest vertices, at most {length(moves.max())} away; "

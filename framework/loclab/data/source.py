@@ -5,10 +5,11 @@ import io
 import json
 import unicodedata
 import zlib
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from loclab.core.errors import InputError
 from loclab.core.fields import Field
@@ -17,6 +18,21 @@ from loclab.data.json_paths import offset_of
 from loclab.data.strict_json import parse_json
 
 _CHUNK = 1 << 16
+
+
+class Reading(NamedTuple):
+    """How a table of a file was read."""
+
+    file: Path
+    part: str
+    """The sheet or the layer, if the file has such."""
+    content: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    """The first few."""
+    roles: Mapping[str, str]
+    """The header of the column that plays each role."""
+    unused: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -30,6 +46,9 @@ class Source:
     """The encoding of a file that is not Unicode. By default it is recognised."""
     notes: list[str] = field(default_factory=list, compare=False)
     """What was assumed in reading it."""
+    wanted: Mapping[str, Collection[str]] = field(default_factory=dict, compare=False)
+    """The further columns that some problem declares, for `clients` and for `sites`."""
+    readings: list[Reading] = field(default_factory=list, compare=False)
 
     @property
     def suffix(self) -> str:
@@ -90,6 +109,22 @@ class Source:
     def note(self, remark: str) -> None:
         """Tell the user what was assumed about this file."""
         self.notes.append(f"{self.path.name}: {remark}.")
+
+    def warn(self, remark: str) -> None:
+        """Tell the user of a guess about this file that changes the answer if it is wrong."""
+        self.notes.append(f"Warning: {self.path.name}: {remark}.")
+
+    def record(self, **reading: Any) -> None:
+        """Keep the fields of a `Reading`, which `loclab inspect` shows."""
+        self.readings.append(Reading(self.path, **reading))
+
+    def encoding_of(self, text: bytes) -> str:
+        """The likeliest encoding of some text within a binary file."""
+        if text.isascii() or decoding.is_damaged_utf8(text):
+            return "utf-8"
+        code_page = decoding.guess_code_page(text) or "windows-1252"
+        self.note(f"read as {code_page}; set data.encoding if names look wrong")
+        return code_page
 
     def require_size(self, size: int) -> None:
         """Refuse content that takes, or unpacks to, too many bytes."""

@@ -19,7 +19,15 @@ from loclab.core.errors import InputError
 from loclab.data.dataset import Dataset
 
 _HOMES = ("loclab.data.", "loclab.core.")
-_NOT_CONTENT = ("source", "notes", "mentions")
+_NOT_CONTENT = {"source", "notes", "mentions", "cells", "readings", "unread"} | {
+    *("crs", "unit", "courses")  # They label and draw a solution, and never change its value.
+}
+_ALWAYS_STORED = {
+    *("problem", "settings", "clients", "sites", "costs", "network", "forbidden", "allowed"),
+    *("document", "value", "path", "ids", "xy", "columns", "geographic"),
+    *("vertices", "tails", "heads", "lengths", "directed", "terminals"),
+}
+"""Any other field is left out while it has its default, so that adding one keeps the digests."""
 
 
 class Snapshot(NamedTuple):
@@ -47,10 +55,17 @@ def _encoded(value: Any) -> Any:
     kind = type(value)
     if not _is_ours(kind):
         raise InputError(f"an experiment cannot store a dataset that holds a {kind.__name__}")
-    names = (f.name for f in dataclasses.fields(value) if f.init and f.name not in _NOT_CONTENT)
-    members = {name: getattr(value, name) for name in names}
+    members = {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if _kept(value, f)}
     tagged = {k: {"$tuple": v} if isinstance(v, tuple) else v for k, v in members.items()}
     return {"$class": [kind.__module__, kind.__name__, tagged]}
+
+
+def _kept(owner: Any, field: dataclasses.Field[Any]) -> bool:
+    if not field.init or field.name in _NOT_CONTENT:
+        return False
+    value = getattr(owner, field.name)
+    default = field.default_factory() if callable(field.default_factory) else field.default
+    return field.name in _ALWAYS_STORED or type(value) is not type(default) or value != default
 
 
 def _decoded(document: dict[str, Any]) -> Any:

@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 from loclab import InputError
-from tests.plugins.formats.samples import MATRIX, PAIRS, SQUARE, content
+from tests.plugins.formats.samples import MATRIX, PAIRS, content
 
 ABC = ("a", "b", "c")
 SYMMETRIC = [[0, 1, 2], [1, 0, 5], [2, 5, 0]]
@@ -63,8 +63,7 @@ def test_a_slip_in_an_id_is_reported(read):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        (SQUARE.replace("1.5", ""), "line 2, column 'b': the cell is empty"),
-        (MATRIX.replace("1.5", "n/a"), "line 2, column 'depot': expected a number"),
+        (MATRIX.replace("1.5", "far"), "line 2, column 'depot': expected a number"),
         (MATRIX.replace("1.5", "-1"), "line 2, column 'depot': expected a number of at least 0"),
         (MATRIX.replace("mill", "depot"), "line 1, column 3: the id 'depot' is used twice"),
         (MATRIX.replace("c,", "a,"), "line 4, column 1: the id 'a' is already on line 2"),

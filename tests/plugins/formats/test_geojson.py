@@ -64,13 +64,9 @@ def test_a_slanted_zone_is_boxed_if_forbidden_and_refused_if_allowed(read, write
     ("text", "message"),
     [
         (GEOJSON.replace("20", "null"), r"features\[1\]\.properties: 'population' has no value"),
-        (
-            GEOJSON.replace("007", "Köln"),
-            r"\.name: the id 'Köln' is already on feature 1",
-        ),
         (GEOJSON.replace("7.1", "NaN"), r"features\[1\]\.geometry\.coordinates\[0\]"),
         (GEOJSON[:200], r"line \d+, column \d+: invalid JSON"),
-        (collection(("LineString", [[0, 0], [1, 1]])), "found a LineString"),
+        (collection(("LineString", [[0, 0]])), "expected at least 2 positions"),
         (collection(("Polygon", [])), "the Polygon is empty"),
         (collection(), "there are no features"),
     ],

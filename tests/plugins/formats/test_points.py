@@ -105,7 +105,7 @@ def test_a_header_that_will_not_do_is_explained(read, table, columns, message):
 
 
 def test_too_many_cells_are_refused(read, monkeypatch):
-    monkeypatch.setattr("loclab_formats.table.MOST_CELLS", 10)
+    monkeypatch.setattr("loclab_formats.cells.table.MOST_CELLS", 10)
     with pytest.raises(InputError, match="12 cells or more; the limit is 10"):
         read(POINTS)
 

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -11,11 +11,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from loclab import Floats, InputError, Ints, Source
-from loclab_formats.numerals import decimal_marks, readings
+from loclab_formats.cells.numerals import ABSENT, decimal_marks, readings
+from loclab_formats.cells.quantities import measured
 
 MOST_CELLS = 100_000_000
 LARGEST_NUMBER = 1e100
 """Products and sums of numbers up to this size stay finite."""
+UNCOMPUTED = "=?"
+"""Stands for a formula whose value the file does not hold."""
 
 _BLOCK = 5_000
 _SAMPLE = 1_000
@@ -40,6 +43,12 @@ class Table:
     usual_decimal: str = "."
     native_points: bool = False
     """Whether the format itself writes numbers, so that a lone point is always a decimal one."""
+    typed: Collection[str] = ()
+    """The texts that stand for a workbook's number cells, which have no locale."""
+    part: str = ""
+    """The name of the sheet or the layer."""
+    dropped: Collection[str] = ()
+    """The labels of the rows of totals that were passed over."""
 
     @classmethod
     def of(cls, source: Source, header: Sequence[str], rows: Iterable[Row], **how: Any) -> Self:
@@ -85,8 +94,9 @@ class Table:
 
     def texts(self, column: int) -> list[str]:
         texts: list[str] = self.cells[:, column].tolist()
-        if "" in texts:
-            raise self.error("the cell is empty", texts.index(""), column)
+        for lacking in ("", UNCOMPUTED):
+            if lacking in texts:
+                raise self.error(_fault(lacking, math.nan), texts.index(lacking), column)
         return texts
 
     def ids(self, column: int, remedy: str = "") -> tuple[str, ...]:
@@ -99,9 +109,27 @@ class Table:
         return tuple(rows)
 
     def is_numeric(self, column: int) -> bool:
-        """Whether the column starts with numbers, gaps aside."""
-        texts = [text for text in self.cells[:20, column].tolist() if text]
-        return bool(texts) and all(map(readings, texts))
+        """Whether the column starts with numbers for the most part, gaps aside."""
+        texts = [text for text in self.cells[:20, column].tolist() if text.casefold() not in ABSENT]
+        return 2 * sum(text == UNCOMPUTED or bool(readings(text)) for text in texts) > len(texts)
+
+    def costs(self, columns: Sequence[int], *, signed: bool = False) -> tuple[Floats, str]:
+        """Numbers or quantities such as durations, with NaN for gaps; and the quantities' unit."""
+        try:
+            return self.block(columns, signed=signed, infinite=True, gaps=True), ""
+        except InputError:
+            texts = self.cells[:, columns].ravel().tolist()
+            values, unit = measured(set(texts), self.decimal or self.usual_decimal)
+            if not values:
+                raise
+        for index, text in enumerate(texts):
+            if text not in values and text.casefold() not in ABSENT | {"0", "inf"}:
+                cause = f"expected a cost with its unit, like the others, found '{text[:40]}'"
+                raise self.error(cause, index // len(columns), columns[index % len(columns)])
+        first = next(text for text in texts if values.get(text, 0) or text == texts[-1])
+        self.source.warn(f"costs are taken in {unit}, so '{first}' is {values.get(first, 0):g}")
+        values |= {"0": 0}
+        return np.reshape([values.get(text, math.nan) for text in texts], (len(self), -1)), unit
 
     def numbers(self, column: int, *, signed: bool = False, infinite: bool = False) -> Floats:
         return self.block([column], signed=signed, infinite=infinite)[:, 0]
@@ -117,21 +145,42 @@ class Table:
         signed: bool = False,
         infinite: bool = False,
         small: bool = False,
+        gaps: bool = False,
     ) -> Floats:
-        """The numbers in these columns."""
-        cells = self.cells[:, columns]
-        if (values := self._converted(cells)) is None:
+        """The numbers in these columns. With `gaps`, an absent one is NaN and no fault."""
+        cells, absent = self.cells[:, columns], None
+        values = self._converted(cells)
+        if gaps and (values is None or np.isnan(values).any()):
+            absent = np.strings.str_len(np.strings.strip(cells, "0123456789.,")) > 0
+            absent[absent] = [text.casefold() in ABSENT for text in cells[absent].tolist()]
+            absent |= cells == ""
+            cells[absent] = "0"
+            values = self._converted(cells)
+        if values is None:
             values = self._interpret(cells, columns, small)
         valid = (np.abs(values) <= LARGEST_NUMBER) | (infinite & (values == math.inf))
         if not (valid := valid & (signed | (values >= 0))).all():
             row, at = np.unravel_index(valid.argmin(), valid.shape)
             raise self.error(_fault(cells[row, at], float(values[row, at])), int(row), columns[at])
-        return values
+        return values if absent is None else np.where(absent, math.nan, values)
+
+    def gather(self, target: Floats, slots: Ints, values: Floats, column: int, kind: str) -> None:
+        """Put each row's value in its slot. Rows that share a slot must agree."""
+        used, firsts, groups = np.unique(slots, return_index=True, return_inverse=True)
+        earlier = values[firsts[groups]]
+        for row in np.flatnonzero((values != earlier) & ~(np.isnan(values) & np.isnan(earlier)))[
+            :1
+        ]:
+            cause = f"{self.unit} {self.lines[firsts[groups[row]]]} gives this {kind} another value"
+            swapped = "; if the sites come first, set data.transpose=true"
+            raise self.error(cause + swapped * (kind == "client"), int(row), column)
+        target[used] = values[firsts]
 
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks that the first rows give away."""
-        return decimal_marks(self.cells[: 1 + _SAMPLE // len(self.header)].ravel().tolist())
+        sample = self.cells[: 1 + _SAMPLE // len(self.header)].ravel().tolist()
+        return decimal_marks(text for text in sample if text not in self.typed)
 
     def _converted(self, cells: Any) -> Floats | None:
         """The numbers at array speed, if all are plain and have the table's one decimal mark."""
@@ -151,6 +200,9 @@ class Table:
         texts, values = cells.ravel(), np.full(cells.size, math.nan)
         doubtful, marks = [], set[str]()
         for index, text in enumerate(texts):
+            if text in self.typed:
+                values[index] = float(text)
+                continue
             meanings = readings(text)
             if len(meanings) == 1:
                 marks.update(meanings)
@@ -200,6 +252,8 @@ def _fit(source: Source, line: int, row: Sequence[str], width: int) -> Sequence[
 def _fault(text: str, value: float) -> str:
     if not text:
         return "the cell is empty"
+    if text == UNCOMPUTED:
+        return "the formula has no stored value; open the workbook in a spreadsheet and save it"
     wanted = "a number"
     if math.isinf(value):
         wanted = "a finite number"

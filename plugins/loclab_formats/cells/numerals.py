@@ -1,7 +1,12 @@
 """Numbers as people write them: with a decimal comma, or with their thousands set apart."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+ABSENT = frozenset(
+    r"na n/a n.a. nan nat <na> #n/a #н/д null \N none nil - -- — unreachable".casefold().split()
+) | {"", "no route", "zero_results", "not_found"}
+"""What programs and people write for a value that there is not."""
 
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|\+?inf(inity)?", re.IGNORECASE)
 _GROUPED = re.compile(
@@ -28,3 +33,9 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The marks that some of these texts can only be read with. Zero-padded ids do not count."""
     found = (readings(text) for text in texts if not re.match(r"0\d", text))
     return {mark for meanings in found if len(meanings) == 1 for mark in meanings}
+
+
+def counts_up(texts: Sequence[str]) -> bool:
+    """Whether the texts are 0, 1, 2, ... or 1, 2, 3, ..."""
+    first = int(bool(texts) and texts[0] == "1")
+    return bool(texts) and all(text == str(n) for n, text in enumerate(texts, first))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from loclab import Ints, Points, Source
-from loclab_formats.table import Table
+from loclab_formats.cells.table import Table
 
 _MOST_ISOLATED = 100_000
 
@@ -25,15 +25,20 @@ def count(source: Source, text: str, line: int, what: str) -> int:
 
 def vertices_and_ends(table: Table, vertices: int, arcs: int) -> tuple[Points, Ints, Ints]:
     """Check a table of arcs against the sizes that its file declares."""
+    require_arcs(table, arcs)
+    if vertices > 2 * arcs + _MOST_ISOLATED:
+        cause = f"{vertices:,} vertices are declared, far more than {arcs:,} arcs touch"
+        raise table.source.error(cause)
+    tails, heads = (vertex_numbers(table, column, vertices) for column in (0, 1))
+    return Points.numbered(vertices), tails, heads
+
+
+def require_arcs(table: Table, arcs: int) -> None:
     source = table.source
     if len(table) != arcs or not arcs:
         cause = f"{arcs:,} arcs are declared, but {len(table):,} follow"
         last = int(table.lines[-1]) if len(table) else None
         raise source.error(cause + "; is the file cut short?" * (len(table) < arcs), last)
-    if vertices > 2 * arcs + _MOST_ISOLATED:
-        raise source.error(f"{vertices:,} vertices are declared, far more than {arcs:,} arcs touch")
-    tails, heads = (vertex_numbers(table, column, vertices) for column in (0, 1))
-    return Points.numbered(vertices), tails, heads
 
 
 def vertex_numbers(table: Table, column: int, vertices: int) -> Ints:

@@ -1,0 +1,1 @@
+"""From rows of text to a table: its header, its numbers and the roles of its columns."""

@@ -1,0 +1,89 @@
+"""Text files whose header does not stand cell for cell above the rows."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from loclab import DataSettings, Source
+from loclab_formats.cells.headers import HEAD, extent, filled, header_row
+from loclab_formats.cells.numerals import counts_up
+from loclab_formats.cells.table import Row
+from loclab_formats.cells.vocabulary import NAMES, plain_name
+
+
+def aligned(
+    source: Source, rows: Iterator[Row], separator: str, settings: DataSettings
+) -> Iterator[Row]:
+    """The rows without the tabs that only line them up, and with a header over R's row names."""
+    rows = filled(rows)
+    head = list(itertools.islice(rows, HEAD))
+    if len(head) < 2 or settings.header == 0:
+        return itertools.chain(head, rows)
+    start = _header(head, settings)
+    above, (line, header), body = head[:start], head[start], head[start + 1 :]
+    rest: Iterator[Row] = itertools.chain(body, rows)
+    if body and separator == "\t" and _is_padded(header, [cells for _, cells in body]):
+        names, width = _packed(header), len(_packed(body[0][1]))
+        source.note("runs of tabs line the columns up with the header, and each counts as one")
+        header, rest = [""] * (width - len(names)) + names, _unpadded(source, rest, width, line)
+    elif body and _lacks_corner(source, line, header, body):
+        source.note("the header is one cell short, so the first column names the rows")
+        header = ["", *header]
+    return itertools.chain(above, [(line, header)], rest)
+
+
+def _header(head: Sequence[Row], settings: DataSettings) -> int:
+    if settings.header:
+        return next((n for n, (line, _) in enumerate(head) if line == settings.header), 0)
+    start = header_row(head, settings)
+    names, row = _packed(head[0][1]), _packed(head[1][1])
+    narrow = start == 1 and len(names) == len(row) - 1 > 1
+    return 0 if narrow and len(head) > 2 and _is_like(row, _packed(head[2][1])) else start
+
+
+def _is_like(row: Sequence[str], other: Sequence[str]) -> bool:
+    return [text[0].isdigit() for text in row] == [text[0].isdigit() for text in other]
+
+
+def _packed(cells: Sequence[str]) -> list[str]:
+    return [text.strip() for text in cells if text.strip()]
+
+
+def _is_padded(header: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
+    """In a true table all lines have as many tabs, but for those that would end a line."""
+    names, width = _packed(header), len(_packed(body[0]))
+    if len({len(cells) for cells in (header, *body)}) == 1:
+        return False
+    gapped = any(len(_packed(row[1:])) < extent(row[1:]) for row in (header, *body))
+    shifted = any(extent(row) != extent(header) for row in body)
+    if not gapped or not shifted:
+        return False
+    cornered = not header[0].strip() and bool(body[0][0].strip())
+    if "" in (text.strip() for text in header[extent(header) - len(names) : extent(header)]):
+        return len(names) in (width, width - cornered) or extent(body[0]) < extent(header)
+    wider = any(extent(row) > extent(header) for row in body)
+    return (
+        (wider or len(names) == width)
+        and len(names) + cornered >= width
+        and all(len(_packed(row)) == width for row in body)
+    )
+
+
+def _unpadded(source: Source, rows: Iterator[Row], width: int, header: int) -> Iterator[Row]:
+    for line, cells in rows:
+        if len(packed := _packed(cells)) != width:
+            cause = f"{len(packed)} cells cannot be lined up with the header on line {header}"
+            raise source.error(f"{cause}; put one tab between every two columns", line)
+        yield line, packed
+
+
+def _lacks_corner(source: Source, line: int, header: Sequence[str], body: Sequence[Row]) -> bool:
+    """R's `write.table` quotes its row names, or else they count the rows or repeat the header."""
+    names = _packed(header)
+    if len(names) != extent(header) or any(extent(cells) != len(names) + 1 for _, cells in body):
+        return False
+    firsts, lines = [cells[0].strip() for _, cells in body], source.text.split("\n", body[0][0])
+    quoted = all(lines[number - 1].startswith('"') for number in (line, body[0][0]))
+    labelled = plain_name(names[0]) in NAMES["id"]
+    texts = all(not cells[1].strip()[:1].isdigit() for _, cells in body)
+    numbered = counts_up(firsts) and firsts[0] == "1" and len(firsts) > 1
+    return set(firsts) <= set(names) or ((quoted or numbered) and (texts or not labelled))

@@ -1,0 +1,237 @@
+"""Matrices of costs: a row for each client and a column for each site."""
+
+import dataclasses
+from collections import Counter
+
+import numpy as np
+
+from loclab import Dataset, DataSettings, Floats, Points
+from loclab_formats.cells.columns import Columns
+from loclab_formats.cells.questions import question
+from loclab_formats.cells.table import Table
+from loclab_formats.cells.totals import is_summary, sums_up
+from loclab_formats.cells.vocabulary import (
+    COUNTS,
+    DERIVED,
+    KNOWN_NAMES,
+    NAMES,
+    SITES,
+    pattern,
+    plain_name,
+    words,
+)
+from loclab_formats.contents import margins
+from loclab_formats.contents.attributes import Attributes
+from loclab_formats.contents.coordinates import has_coordinates, read_coordinates
+from loclab_formats.contents.gaps import close_gaps, warn_if_wide
+
+
+def read_matrix(columns: Columns, settings: DataSettings) -> Dataset:
+    """The matrix as it stands in the file, even if `data.transpose` is yet to turn it."""
+    if not margins.has_header(columns, settings) and any(columns.table.header):
+        columns = columns.on(columns.table.headerless())
+    columns = _without_index_name(columns)
+    label = columns.assign("id", margins.label_column(columns))
+    columns, weights = _without_weight_row(columns, label, settings)
+    table = columns.table
+    rows = Points.numbered(len(table)) if label is None else Points(table.ids(label))
+    own = [c for c, name in enumerate(table.header) if name in rows.index and c != label]
+    columns.set_aside(*own)
+    if has_coordinates(columns) and "z" not in columns.names:
+        rows = dataclasses.replace(read_coordinates(columns, settings), ids=rows.ids)
+    attributes = Attributes(columns)
+    attributes.of_sites() if settings.transpose else attributes.of_clients(counts=True)
+    across = sorted(own + _cost_columns(columns, own))
+    if not across:
+        raise columns.error("the matrix has no column of costs")
+    costs, unit = table.costs(across)
+    kept = _without_totals(columns, across, costs, own)
+    across, costs = (
+        [across[at] for at in kept],
+        costs if len(kept) == len(across) else costs[:, kept],
+    )
+    columns.set_aside(*across)
+    first, second = ("site", "client") if settings.transpose else ("client", "site")
+    columns.report(f"a matrix of costs, with a row for each {first} and a column for each {second}")
+
+    rows = attributes.put_on(rows)
+    heads = Points(_spelt_as(rows, _site_ids(table, across)))
+    heads = heads.with_columns({"weight": weights[across]}) if weights is not None else heads
+    data = (
+        _unlabelled(table, rows, heads, costs)
+        if label is None
+        else _labelled(table, rows, heads, costs)
+    )
+    assert data.costs is not None
+    if data.sites is None and len(rows) == len(heads):
+        _complete_square(table, data.costs)
+    elif label is not None and not attributes.values:
+        _check_orientation(columns, label, data.costs, settings)
+    close_gaps(table.source, data.costs, rows, data.sites or data.clients or heads, "no cost")
+    if label is not None:
+        data.mentions = {
+            **{table.header[c]: f"line {table.header_line}, column {c + 1}" for c in across},
+            **{name: table.place(row, label) for row, name in enumerate(rows.ids)},
+        }
+    return dataclasses.replace(data, unit=unit, cells=attributes.cells(rows.ids))
+
+
+def _unlabelled(table: Table, rows: Points, heads: Points, costs: Floats) -> Dataset:
+    """A square is of one set of places if it has no header, or nothing on its diagonal."""
+    if not any(table.header):
+        return Dataset(clients=rows if rows.columns else None, costs=costs)
+    if len(rows) == len(heads) > 1 and not np.nan_to_num(costs.diagonal()).any():
+        return Dataset(clients=dataclasses.replace(rows, ids=heads.ids), costs=costs)
+    return Dataset(clients=rows, sites=heads, costs=costs)
+
+
+def _labelled(table: Table, rows: Points, heads: Points, costs: Floats) -> Dataset:
+    if rows.index.keys() == heads.index.keys():
+        order = np.array([heads.index[name] for name in rows.ids])
+        if not np.isnan(costs).any() or not _is_numbered_apart(rows, costs[:, order]):
+            rows = rows.with_columns(heads.take(order).columns)
+            return Dataset(clients=rows, costs=costs[:, order])
+    elif rows.ids == heads.ids[: len(rows)] and not rows.ids[0].isdigit():
+        lacking = heads.ids[len(rows)]
+        table.source.warn(f"'{lacking}' has a column but no row, so the file may be cut short")
+    return Dataset(clients=rows, sites=heads, costs=costs)
+
+
+def _is_numbered_apart(rows: Points, costs: Floats) -> bool:
+    """Whether client 2 and site 2 are two places, as the costs between such pairs show."""
+    return all(map(str.isdigit, rows.ids)) and bool((costs.diagonal() > 0).any())
+
+
+def _without_index_name(columns: Columns) -> Columns:
+    """pandas may give the name of a pivot table's rows a line of its own, below the header."""
+    table = columns.table
+    if len(table) < 2 or not table.header[0] or (table.cells[0, 1:] != "").any():
+        return columns
+    name = table.cells[0, 0]
+    if name in table.header or pattern(name) == pattern(table.cells[1, 0]):
+        return columns
+    if plain_name(name) not in KNOWN_NAMES and table.header_line == 1:
+        return columns
+    table = dataclasses.replace(table, header=[name, *table.header[1:]])
+    return columns.on(table.keeping(range(1, len(table))))
+
+
+def _without_weight_row(
+    columns: Columns, label: int | None, settings: DataSettings
+) -> tuple[Columns, Floats | None]:
+    """A transposed matrix may have its clients' weights in a row. Gives one for each column."""
+    table = columns.table
+    names = [] if label is None else table.cells[:, label].tolist()
+    ends = (row for row in (0, len(names) - 1) if names and names[row] not in table.header)
+    row = next((row for row in ends if plain_name(names[row]) in COUNTS), None)
+    if row is None or settings.transpose is False or len(table) < 2:
+        return columns, None
+    if not settings.transpose:
+        raise _orientation_question(
+            table, f"the row '{names[row]}' looks like the clients' weights"
+        )
+    filled = [c for c in columns.free() if table.cells[row, c] and not is_summary(table.header[c])]
+    weights = np.full(len(table.header), np.nan)
+    weights[filled] = table.keeping([row]).block(filled)[0]
+    table.source.note(f"the row '{names[row]}' holds the weights")
+    return columns.on(table.keeping([n for n in range(len(table)) if n != row])), weights
+
+
+def _cost_columns(columns: Columns, own: list[int]) -> list[int]:
+    """The free columns, but for those that plainly describe the rows, such as names and counts."""
+    table, free = columns.table, columns.free()
+    series = Counter(pattern(table.header[column]) for column in free)
+    describing = [
+        column
+        for column in free
+        if series[pattern(table.header[column])] == 1 or columns.words[column] & COUNTS
+        if {word for word in columns.words[column] if not word.isdigit()} & (COUNTS | DERIVED)
+        or (
+            columns.names[column] in (*NAMES["id"], "area", "state", "region")
+            and not table.is_numeric(column)
+        )
+    ]
+    if describing:
+        table.source.warn(
+            f"{columns.headers(describing)} is taken as no site, and is not used; "
+            "data.columns.weight can name it, and a site needs another name"
+        )
+    across = [column for column in free if column not in describing]
+    usual = len(own) or max(series.values(), default=0)
+    odd = [c for c in across if own or series[pattern(table.header[c])] < usual]
+    if len(odd) == 1 and usual > 1 and not is_summary(table.header[odd[0]]):
+        table.source.warn(
+            f"{columns.headers(odd)} is taken as a site, though it is named unlike the others; "
+            f"if it is the weight, set {columns.setting('weight', odd[0])}"
+        )
+    return across
+
+
+def _without_totals(
+    columns: Columns, across: list[int], costs: Floats, own: list[int]
+) -> list[int]:
+    """The positions in `across` of the columns that do not sum the others up."""
+    table = columns.table
+    named = [at for at, c in enumerate(across) if is_summary(table.header[c]) and c not in own]
+    kept = [at for at in range(len(across)) if at not in named]
+    if not kept:
+        return named
+    others = costs[:, kept] if named else costs
+    for at in named:
+        name = table.header[across[at]]
+        if name in table.dropped or sums_up(name, costs[:, at], others):
+            table.source.note(f"the totals in the column '{name}' are passed over")
+        else:
+            table.source.warn(f"'{name}' is taken as a site, as it does not sum up the others")
+            kept.append(at)
+    return sorted(kept)
+
+
+def _site_ids(table: Table, across: list[int]) -> tuple[str, ...]:
+    if not any(table.header):
+        return Points.numbered(len(across)).ids
+    ids = tuple(table.header[column] for column in across)
+    counts = Counter(ids)
+    for column, name in reversed(list(zip(across, ids, strict=True))):
+        if not name or counts[name] > 1:
+            cause = f"the id '{name}' is used twice" if name else "the cell is empty"
+            raise table.source.error(cause, table.header_line, column + 1)
+    return ids
+
+
+def _spelt_as(clients: Points, sites: tuple[str, ...]) -> tuple[str, ...]:
+    """The header may repeat the clients' ids in another letter case."""
+    spellings = {name.casefold(): name for name in clients.ids}
+    folded = [name.casefold() for name in sites]
+    if len(spellings) < len(clients) or sorted(folded) != sorted(spellings):
+        return sites
+    return tuple(spellings[name] for name in folded)
+
+
+def _complete_square(table: Table, costs: Floats) -> None:
+    """A triangle that is left wholly blank mirrors the other one, and a blank diagonal is 0."""
+    if not (blank := np.isnan(costs)).any():
+        return
+    above = np.triu(np.ones_like(blank), 1)
+    if len(costs) > 2 and (blank[above].all() or blank[above.T].all()):
+        table.source.note("half of the matrix is blank, and mirrors the other half")
+        costs[blank] = costs.T[blank]
+    if not (costs.diagonal() > 0).any():
+        np.fill_diagonal(costs, 0)
+
+
+def _check_orientation(columns: Columns, label: int, costs: Floats, settings: DataSettings) -> None:
+    table = columns.table
+    corner = words(table.header[label])
+    if settings.transpose is None and not (settings.clients or settings.sites):
+        if corner and corner[0] in SITES:
+            raise _orientation_question(table, f"the rows are headed '{table.header[label]}'")
+        warn_if_wide(table.source, costs, settings)
+
+
+def _orientation_question(table: Table, sign: str) -> Exception:
+    answers = {
+        "data.transpose=true": "if each row is a site",
+        "data.transpose=false": "if each row is a client",
+    }
+    return question(table.source, f"{sign}, so the matrix may be transposed", answers)
