@@ -14,6 +14,7 @@ import pluggy
 
 from loclab import hooks
 from loclab.adapters.functions import as_solver_class
+from loclab.adapters.program import Program
 from loclab.core.capability import Capability, Offers
 from loclab.core.errors import InputError, unknown
 from loclab.core.params import parameters
@@ -48,6 +49,11 @@ class Plugin:
     def built_in(self) -> bool:
         return self.package == "loclab"
 
+    @property
+    def installed(self) -> bool:
+        """Whether it is a package with a version, and not a local file, folder or class."""
+        return self.package != "local class" and not Path(self.package).is_absolute()
+
     def __str__(self) -> str:
         return f"'{self.name}' ({self.package} {self.version})"
 
@@ -69,6 +75,8 @@ class Registry:
 
     def discover(self) -> None:
         """Load the `loclab` entry points, except those named in LOCLAB_DISABLE_PLUGINS."""
+        if not self.switches_off("program"):
+            self.add(Plugin("program", "loclab", metadata.version("loclab"), (Program,)))
         points = [(each.dist, each) for each in metadata.entry_points(group="loclab") if each.dist]
         origins = {package: (package.name, package.version) for package in dict(points)}
         for package, point in sorted(points, key=lambda pair: origins[pair[0]][0] != "loclab"):

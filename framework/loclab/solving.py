@@ -77,6 +77,13 @@ def execute(
         return conduct(solver, run, seed)
 
 
+def solution_in(document: Field) -> Field:
+    """The solution in a result, or the whole document if it is a bare solution."""
+    if document.get("status") and not document.get("solution"):
+        raise document.error("this result holds no solution")
+    return document.get("solution") or document
+
+
 def checked_start(problem: Problem[Any], start: Field) -> tuple[Any, float]:
     """A solution to begin from, and its value."""
     solution = problem.decode(start)

@@ -21,6 +21,7 @@ COMMANDS = {
     "run": "run an experiment, or the part of it that is missing",
     "tune": "tune a solver's parameters on an experiment's instances",
     "report": "write the report of an experiment's folder",
+    "merge": "merge the output folders of several machines",
     "ui": "open the logged runs in MLflow",
     "list": "show the problems, solvers and plugins, or one of them in detail",
     "generate": "write a random instance",

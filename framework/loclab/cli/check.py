@@ -16,6 +16,7 @@ from loclab.core.fields import Field
 from loclab.core.params import section
 from loclab.core.record import finite
 from loclab.core.referee import honest, plain
+from loclab.solving import solution_in
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +30,7 @@ def main(arguments: argparse.Namespace) -> int:
     document = settings.read_result(arguments.result)
     config = _with_recorded(settings.composed(arguments.overrides, ("problem", "data")), document)
     problem = settings.load_problem(arguments.instance, config).problem
-    solution = problem.decode(settings.solution_in(document))
+    solution = problem.decode(solution_in(document))
     evaluation = problem.evaluate(solution)
 
     faults = list(evaluation.violations)

@@ -8,6 +8,7 @@ settings (any key of the experiment file can be overridden):
   workers=N                          runs at a time
   executor=dask executor.address=A   run on a Dask cluster
   tracking=none report=false         leave out MLflow, or the report
+  stale=keep                         keep stored runs whose code has changed since
   solver=LABEL                       run one solver alone
   solvers.tabu.tenure=5,10,20        a sweep
 
@@ -26,10 +27,12 @@ from typing import Any
 from loclab.cli.settings import add_overrides
 from loclab.cli.summary import aligned, shown
 from loclab.config.experiment import Experiment, compose_experiment
+from loclab.core.params import flattened
 from loclab.core.problem import same
 from loclab.core.result import FAILED
 from loclab.experiment.executors import executor_for
 from loclab.experiment.folder import JOURNAL, Folder
+from loclab.experiment.identity import OtherCode, former_tasks, notice
 from loclab.experiment.journal import Journal
 from loclab.experiment.plan import Plan, make_plan
 from loclab.experiment.running import run_plan
@@ -43,6 +46,7 @@ _MOST_FAILURES = 5
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("experiment", help="a YAML file, or a name in conf/experiment")
     add_overrides(parser, "settings, as above")
+    parser.add_argument("-m", "--multirun", action="store_true", help="accepted, and not needed")
     parser.add_argument("--dry-run", action="store_true", help="check and show the plan alone")
 
 
@@ -67,7 +71,7 @@ def plan_text(plan: Plan) -> str:
     solvers = []
     for label in dict.fromkeys(pairing.cell.solver for pairing in plan.pairings):
         cell = cells[label]
-        solvers.append([label, cell.method, _settings(cell.settings)])
+        solvers.append([label, cell.method, _settings(flattened(cell.settings))])
         solvers.append(["", "stop", _settings(cell.stop)])
     notes = list(dict.fromkeys(note for case in plan.cases for note in case.notes))
     blocks = {
@@ -114,15 +118,17 @@ def _settings(values: Mapping[str, Any]) -> str:
 def _work_text(plan: Plan) -> str:
     path = output_folder(plan.settings)
     journal = Journal(path / JOURNAL)
+    older = OtherCode(journal, former_tasks(path)).among({job.key for job in plan.jobs()})
+    keep = plan.settings.stale == "keep"
     limits = {
         job.key: job.pairing.cell.stop["seconds"]
         for job in plan.jobs()
-        if not journal.succeeded(job.key)
+        if not journal.succeeded(job.key) and not (keep and job.key in older)
     }
     text = f"{len(plan):,} runs in {path}, {len(limits):,} to make"
     if limits and all(limits.values()):
         text += f", with time limits of {sum(limits.values()):,.6g} s in all"
-    return text
+    return f"{text}\n{notice(len(older), keep)}" if older else text
 
 
 def _scores(folder: Folder) -> str:
@@ -131,9 +137,11 @@ def _scores(folder: Folder) -> str:
     Where no run finds a solution, the best is the proof that there is none.
     """
     seconds, found, proofs = defaultdict(list), defaultdict(list), []
+    overruns: Counter[str] = Counter()
     for row in folder.rows():
         seconds[row["solver"]].append(row["seconds"])
-        if row["status"] in ("feasible", "optimal"):
+        overruns[row["solver"]] += bool(row["overrun"])
+        if row["status"] in ("feasible", "optimal") and not row["late"]:
             found[row["case"]].append((row["solver"], row["objective"]))
         elif row["status"] == "infeasible":
             proofs.append((row["case"], row["solver"]))
@@ -147,4 +155,7 @@ def _scores(folder: Folder) -> str:
         [label, f"{len(times):,}", f"{at_best[label]:,}", f"{statistics.fmean(times):.3g}"]
         for label, times in seconds.items()
     ]
-    return aligned([["solver", "runs", "at best value", "mean seconds"], *lines])
+    header = ["solver", "runs", "at best value", "mean seconds"]
+    if overruns.total():
+        header, lines = [*header, "overruns"], [[*row, f"{overruns[row[0]]:,}"] for row in lines]
+    return aligned([header, *lines])

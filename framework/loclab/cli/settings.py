@@ -72,13 +72,6 @@ def read_result(path: Path) -> Field:
     return Source(path).document
 
 
-def solution_in(document: Field) -> Field:
-    """The solution in a result, or the whole document if it is a bare solution."""
-    if document.get("status") and not document.get("solution"):
-        raise document.error("this result holds no solution")
-    return document.get("solution") or document
-
-
 def require_writable(path: Path, suffixes: Sequence[str]) -> None:
     """Refuse before the work, so that a mistyped name does not cost its result."""
     if path.suffix.lower() not in suffixes:

@@ -31,7 +31,7 @@ from loclab.config.solvers import make_solver
 from loclab.core.instance import facts_of
 from loclab.core.result import Result, warnings_in
 from loclab.experiment.tracking import check_tracking, log_solve
-from loclab.solving import execute
+from loclab.solving import execute, solution_in
 
 _KEYS = ("problem", "solver", "stop", "seed", "threads", "start", "data", "tracking")
 
@@ -51,7 +51,7 @@ def main(arguments: argparse.Namespace) -> int:
     stop = stop_for(config["stop"], facts_of(problem))
     solver = make_solver({"name": problem.default_solver, **config["solver"]})
     earlier = config.get("start") and settings.read_result(Path(str(config["start"])))
-    start = settings.solution_in(earlier) if earlier else None
+    start = solution_in(earlier) if earlier else None
     check_outputs(problem, inputs, arguments.out, arguments.plot)
     tracking = check_tracking(config["tracking"] or {"name": "none"})
 

@@ -1,7 +1,7 @@
 """Composition: a root config, its `defaults:` list and the overrides become one plain dict."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,12 +10,16 @@ import hydra
 from hydra.conf import HydraConf
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.utils import JobRuntime
 from hydra.errors import HydraException
+from hydra.version import VersionBase
 from omegaconf import DictConfig, ListConfig, OmegaConf
+from omegaconf.basecontainer import BaseContainer
 from omegaconf.errors import OmegaConfBaseException
 
+from loclab.config.defaults import Config, Walk, defaults_list, entry_name
 from loclab.config.overrides import Override
-from loclab.config.presets import lookup
+from loclab.config.presets import Preset, commands_from, preset_files
 from loclab.core.errors import InputError
 from loclab.core.params import as_setting, parameters
 from loclab.registry import registry
@@ -23,42 +27,52 @@ from loclab.registry import registry
 GROUPS = ("problem", "solver", "stop", "tracking", "executor")
 """The keys for which `key=name` chooses a preset, where for others it sets a value."""
 
-_MOST_NESTED = 20
+_ROOT = "loclab"
 
 
 def compose(
-    root: Mapping[str, Any], overrides: Sequence[Override] = (), base: Path = Path()
+    root: Mapping[str, Any],
+    overrides: Sequence[Override] = (),
+    base: Path = Path(),
+    prepare: Callable[[list[dict[str, Any]]], None] | None = None,
 ) -> dict[str, Any]:
     """Compose and resolve. Preset files are looked for from the folder `base`.
 
-    Any key may be set: the dataclasses that the values go into refuse the unknown ones.
+    Any key may be set: the dataclasses that the values go into refuse the unknown ones. `prepare`
+    may change the configs that hold top-level keys, which it is given in the order of merging.
     """
-    node = copy.deepcopy(dict(root))
-    defaults = _defaults_list(node)
-    if "_self_" not in defaults:
-        defaults.append("_self_")
-    for group, name in {each.key: each.value for each in overrides if _is_choice(each)}.items():
-        defaults = [each for each in defaults if not (isinstance(each, dict) and group in each)]
-        defaults.append({group: name})
-        if group in ("solver", "stop") or not isinstance(node.get(group), dict):
-            node.pop(group, None)
-        elif group == "problem":
-            node[group] = _carried_over(node[group], name)
+    choices = _choices(overrides, base)
+    configs = _configs(root, choices, base)
+    on_top = [config.values for config in configs if config.at_top]
+    if prepare:
+        prepare(on_top)
+    for values in on_top[: [config.name for config in configs if config.at_top].index(_ROOT) + 1]:
+        for choice, name in choices.items():
+            _make_way(values, choice, name)
     try:
         with _private_hydra() as store:
-            _store(store, "", "loclab", {**node, "defaults": defaults}, base)
-            config = hydra.compose("loclab")
-        OmegaConf.set_struct(config, False)
-        for override in overrides:
-            if not _is_choice(override):
-                _apply(config, override.key, override)
-        return _without_missing(OmegaConf.to_container(config, resolve=True))
+            for config in configs:
+                store.store(config.name, config.values, config.group or None, config.package)
+            composed = hydra.compose(_ROOT)
+            OmegaConf.set_struct(composed, False)
+            for override in overrides:
+                if override.key not in choices or not _names_preset(override):
+                    _apply(composed, override.key, override)
+            return _without_missing(OmegaConf.to_container(composed, resolve=True))
     except (HydraException, OmegaConfBaseException, ValueError, TypeError) as error:
         if isinstance(error, InputError):
             raise
         key = getattr(error, "full_key", None)
         cause = (str(error) or str(error.__cause__)).strip().splitlines()[0]
         raise InputError(f"{key}: {cause}" if key else cause) from None
+
+
+def inherited(
+    root: Mapping[str, Any], overrides: Sequence[Override], base: Path
+) -> list[dict[str, Any]]:
+    """The configs that hold top-level keys, in the order of merging, as far as they are found."""
+    configs = _configs(root, _choices(overrides, base), base, lenient=True)
+    return [config.values for config in configs if config.at_top]
 
 
 def compose_preset(group: str, name: str, changes: Mapping[str, Any], base: Path) -> dict[str, Any]:
@@ -77,8 +91,47 @@ def compose_preset(group: str, name: str, changes: Mapping[str, Any], base: Path
     return preset
 
 
-def _is_choice(override: Override) -> bool:
-    return override.key in GROUPS and isinstance(override.value, str)
+def _choices(overrides: Sequence[Override], base: Path) -> dict[str, Any]:
+    """The overrides that choose a preset, as `group=name` or `group@package=name` does."""
+
+    def chooses(override: Override) -> bool:
+        key = override.key
+        return key in GROUPS or "@" in key or override.value in preset_files(key, base)
+
+    return {each.key: each.value for each in overrides if _names_preset(each) and chooses(each)}
+
+
+def _names_preset(override: Override) -> bool:
+    return isinstance(override.value, str) or (override.delete and "@" in override.key)
+
+
+def _configs(
+    root: Mapping[str, Any], choices: Mapping[str, Any], base: Path, lenient: bool = False
+) -> list[Config]:
+    """The root and all that it names. What is chosen goes over the root, in place of its own."""
+    node = copy.deepcopy(dict(root))
+    defaults = [
+        each
+        for each in defaults_list(node)
+        if not (isinstance(each, dict) and choices.keys() & map(entry_name, each))
+    ]
+    defaults += ["_self_"] * ("_self_" not in defaults)
+    defaults += [{key: name} for key, name in choices.items()]
+    walk = Walk(base, choices, lenient)
+    with commands_from(root):
+        walk.visit("", _ROOT, Preset(node | {"defaults": defaults}), at_top=True)
+    return walk.configs
+
+
+def _make_way(values: dict[str, Any], choice: str, name: str) -> None:
+    """Remove what a chosen preset replaces. A tracker's or an executor's settings stay."""
+    *path, key = choice.rpartition("@")[2].split(".")
+    for step in path:
+        values = values[step] if isinstance(values.get(step), dict) else {}
+    if key == "problem" and isinstance(values.get(key), dict):
+        values[key] = _carried_over(values[key], name)
+    elif key not in ("tracking", "executor") or not isinstance(values.get(key), dict):
+        values.pop(key, None)
 
 
 def _carried_over(settings: dict[str, Any], problem: str) -> dict[str, Any]:
@@ -89,62 +142,24 @@ def _carried_over(settings: dict[str, Any], problem: str) -> dict[str, Any]:
     return {key: value for key, value in settings.items() if key in known}
 
 
-def _defaults_list(node: Mapping[str, Any]) -> list[Any]:
-    defaults = node.get("defaults") or []
-    if not isinstance(defaults, list):
-        raise InputError("defaults must be a list, with entries such as `- stop: quick`")
-    return list(defaults)
-
-
 @contextmanager
 def _private_hydra() -> Iterator[ConfigStore]:
     """Hydra's state is global, and the caller may be a Hydra application: leave it as it was."""
     store, state = ConfigStore.instance(), GlobalHydra.instance()
     with ExitStack() as undo:
+        undo.callback(setattr, VersionBase(), "version_base", VersionBase().version_base)
+        undo.callback(JobRuntime().set, "name", JobRuntime().get("name"))
+        undo.callback(setattr, BaseContainer, "_resolvers", BaseContainer._resolvers)
+        BaseContainer._resolvers = dict(BaseContainer._resolvers)
         undo.callback(lambda kept: setattr(GlobalHydra.instance(), "hydra", kept), state.hydra)
         state.hydra = None
         undo.enter_context(hydra.initialize_config_module("loclab.config", version_base="1.3"))
         # Only now, since the first initialisation adds to the store what an application needs.
         undo.callback(setattr, store, "repo", store.repo)
-        store.repo = store.repo | {group: {} for group in (*GROUPS, "hydra")}
+        store.repo = {key: each for key, each in store.repo.items() if not isinstance(each, dict)}
         # Hydra's launcher, logging and help go unused here, and would take most of the time.
         store.store("config", HydraConf(defaults=[]), "hydra")
         yield store
-
-
-def _store(
-    store: ConfigStore, group: str, name: str, node: dict[str, Any], base: Path, depth: int = 0
-) -> None:
-    """Store a config and all that its `defaults:` list names.
-
-    loclab reads the files itself, so that any encoding works and a fault has a line number. Each
-    goes in under a plain name, since Hydra cannot take a path as an option.
-    """
-    if depth > _MOST_NESTED:
-        raise InputError(f"the defaults lists of '{group}' include each other in a circle")
-
-    def stored(subgroup: str, option: Any) -> Any:
-        if isinstance(option, list):
-            return [stored(subgroup, each) for each in option]
-        if option is None:
-            return None
-        alias = "option_" + str(option).encode().hex()
-        _store(store, subgroup, alias, lookup(subgroup, str(option), base), base, depth + 1)
-        return alias
-
-    def group_of(key: str) -> str:
-        path = key.split()[-1].partition("@")[0]
-        return path[1:] if path.startswith("/") else "/".join(filter(None, (group, path)))
-
-    def entry(item: Any) -> Any:
-        if isinstance(item, dict):
-            return {key: stored(group_of(key), option) for key, option in item.items()}
-        return item if item == "_self_" else stored(group, item)
-
-    if "defaults" in node:
-        entries = [entry(item) for item in _defaults_list(node)]
-        node = {**node, "defaults": entries if "_self_" in entries else [*entries, "_self_"]}
-    store.store(name, node, group or None)
 
 
 def _apply(node: Any, key: str, override: Override) -> None:

@@ -3,13 +3,15 @@
 import itertools
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from loclab.adapters.functions import as_solver_class
-from loclab.config.compose import compose
+from loclab.config.compose import compose, compose_preset, inherited
 from loclab.config.misplaced import misplaced
 from loclab.config.overrides import Override, parse, sweep_of
 from loclab.config.presets import YAML_SUFFIXES, preset_files
@@ -25,6 +27,8 @@ Given = str | os.PathLike[str] | Mapping[str, Any]
 """An experiment as the user gives it: a YAML path, a name in conf/experiment, or a mapping."""
 
 _MOST_VARIANTS = 1000
+_MULTIRUN = ("--multirun", "-m")
+"""Hydra asks for it before a sweep. Here commas are enough."""
 _LISTS = ("instances", "seeds", "plugins")
 _SWEEPABLE = ("problem", "data", "solvers", "solver", "stop", "instances")
 _PRESET_GROUPS = ("problem", "stop", "tracking", "executor")
@@ -43,15 +47,22 @@ class Experiment(TuningSettings):
     seeds: Any = param(1, "how many, from 0, or a list")
     stop: dict[str, Any] = param({}, "when each run ends")
     best_known: Any = param(None, "a CSV file, or instance -> value")
-    plugins: tuple[str, ...] = param((), "Python files with your own components")
+    published: Any = param(None, "label -> a table of other people's results")
+    start: Any = param(None, "a solution to begin from, or its file")
+    plugins: tuple[str, ...] = param((), "Python files or folders with your own components")
 
     output: str | None = param(None, "the folder of results")
     workers: int = param(1, "runs at a time; 0 runs them in this process", least=0, most=10_000)
-    threads: int = param(1, "threads that libraries may use in one run", least=1)
+    threads: int = param(1, "threads that one run may use", least=1)
     timeout: float | None = param(None, "seconds after which a run is killed", above=0, most=1e8)
     executor: dict[str, Any] = param({}, "local or dask")
     tracking: dict[str, Any] = param({}, "mlflow or none")
     report: bool = param(True, "write report.html")
+    stale: Literal["repeat", "keep"] = param("repeat", "stored runs whose code has changed since")
+
+    @property
+    def in_process(self) -> bool:
+        return not self.workers and self.executor.get("name", "local") == "local"
 
 
 @dataclass(frozen=True)
@@ -73,8 +84,15 @@ def compose_experiment(given: Given, texts: Sequence[str] = ()) -> Composed:
     root, base = _root(given)
     classes = _replace_solver_objects(root)
     root = _plain(root)
-    choices = _choices(section(root.pop("sweep", None), "sweep"), texts)
-    _register_plugins(root, [each[0] for each in choices], base)
+    typed = [_from_text(text) for text in texts if text not in _MULTIRUN]
+    first = [each[0] for each in typed if each[0].key != "solver"]
+    sweep: dict[str, Any] = {}
+    plugins = None
+    for values in inherited(root, first, base):
+        sweep |= section(values.get("sweep"), "sweep") | _sweeper_params(values)
+        plugins = values.get("plugins", plugins)
+    _register_plugins(plugins, first, base)
+    choices = _choices(sweep, typed)
     variants = [_variant(root, overrides, base) for overrides in itertools.product(*choices)]
     return Composed(variants, base, classes)
 
@@ -97,12 +115,15 @@ def _root(given: Given) -> tuple[dict[str, Any], Path]:
 
 def _replace_solver_objects(root: dict[str, Any]) -> dict[str, dict[str, type]]:
     """Write solvers that are Python objects as settings, so that overrides apply to them too."""
+    listed = not isinstance(root.get("solvers") or {}, Mapping)
     solvers = _labelled(root.get("solvers") or {})
     single = as_solver_class(root.get("solver"))
     if _is_component(single):
         solvers[single.name], root["solver"] = single, single.name
     classes: dict[str, dict[str, type]] = {label: {} for label in solvers}
     root["solvers"] = {label: _as_settings(each, classes[label]) for label, each in solvers.items()}
+    if listed:  # A list replaces an inherited one, where a mapping is merged with it.
+        root["solvers"] = list(root["solvers"].values())
     return classes
 
 
@@ -160,9 +181,16 @@ def _plain(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _choices(sweep: Mapping[str, Any], texts: Sequence[str]) -> list[list[Override]]:
+def _sweeper_params(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Hydra's own way to write a sweep in a file."""
+    sweeper = section(section(values.get("hydra"), "hydra").get("sweeper"), "hydra.sweeper")
+    params = section(sweeper.get("params"), "hydra.sweeper.params")
+    swept = (sweep_of(f"{key}={text}") for key, text in params.items())
+    return {each[0].key: [override.value for override in each] for each in swept}
+
+
+def _choices(sweep: Mapping[str, Any], given: list[list[Override]]) -> list[list[Override]]:
     """The values of each override. One on the command line replaces the file's sweep of its key."""
-    given = [_from_text(text) for text in texts]
     replaced = {each[0].key for each in given}
     choices = [
         [Override(key, value) for value in Parameter(f"sweep.{key}", list[Any]).checked(values)]
@@ -172,7 +200,7 @@ def _choices(sweep: Mapping[str, Any], texts: Sequence[str]) -> list[list[Overri
     if (count := math.prod(map(len, choices))) > _MOST_VARIANTS:
         raise InputError(f"the sweeps make {count:,} combinations; the limit is {_MOST_VARIANTS:,}")
     for first, *others in choices:
-        if others and first.key.partition(".")[0] not in _SWEEPABLE:
+        if others and re.split("[.@]", first.key)[0] not in _SWEEPABLE:
             raise InputError(f"{first.key} cannot be swept: give it one value")
     return choices
 
@@ -183,13 +211,13 @@ def _from_text(text: str) -> list[Override]:
     key = choices[0].key
     if len(choices) > 1 and key in _LISTS:
         return [Override(key, [each.value for each in choices])]
-    if key in ("name", "output", "best_known", "tracking.uri"):
+    if key in ("name", "output", "best_known", "published", "start", "tracking.uri"):
         return parse([text])
     return choices
 
 
-def _register_plugins(root: Mapping[str, Any], overrides: Sequence[Override], base: Path) -> None:
-    given = [root.get("plugins"), *(each.value for each in overrides if each.key == "plugins")]
+def _register_plugins(listed: Any, overrides: Sequence[Override], base: Path) -> None:
+    given = [listed, *(each.value for each in overrides if each.key == "plugins")]
     for path in parameters(Experiment)["plugins"].checked(given[-1] or ()):
         register(locate(path, base))
 
@@ -204,11 +232,27 @@ def _variant(root: Mapping[str, Any], overrides: Sequence[Override], base: Path)
             chosen.append(Override("solvers", _labelled(override.value)))
         else:
             chosen.append(override)
-    values = {key: each for key, each in compose(node, chosen, base).items() if each is not None}
+    composed = compose(node, chosen, base, partial(_make_mergeable, base))
+    values = {key: each for key, each in composed.items() if each is not None}
     known = parameters(Experiment)
     for key in values.keys() - known.keys():
         raise misplaced(key, [*known, "sweep"])
     return Experiment(**values)
+
+
+def _make_mergeable(base: Path, configs: list[dict[str, Any]]) -> None:
+    """Spell out the short forms, in the experiment and in those that it inherits from."""
+    lists = [each for each in configs if not isinstance(each.get("solvers") or {}, Mapping)]
+    for replaced in lists[:-1]:
+        del replaced["solvers"]
+    for values in configs:
+        values.pop("sweep", None)
+        values.pop("hydra", None)
+        if "solvers" in values:
+            values["solvers"] = _labelled(values["solvers"] or {})
+        for key in _PRESET_GROUPS:
+            if _is_text(values.get(key)):
+                values[key] = compose_preset(key, values[key], {}, base)
 
 
 def _is_text(value: Any) -> bool:

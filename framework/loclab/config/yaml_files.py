@@ -1,5 +1,6 @@
 """Reading YAML settings."""
 
+import itertools
 import re
 from pathlib import Path
 from typing import Any
@@ -62,6 +63,15 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if not isinstance(document, dict | None):
         raise source.error("expected settings of the form `name: value`")
     return document or {}
+
+
+def declared_package(path: Path) -> str | None:
+    """The `# @package` line among a file's first comments. `_group_` is what no line means."""
+    lines = (line.strip() for line in Source(path).text.splitlines())
+    for line in itertools.takewhile(lambda line: line[:1] in "#" or line == "---", lines):
+        if (found := re.match(r"#\s*@package\s+(\S+)", line)) and found[1] != "_group_":
+            return found[1]
+    return None
 
 
 def _size(value: Any, known: dict[int, int]) -> int:

@@ -10,6 +10,14 @@ class InputError(ValueError):
     """Bad data or settings. The command line prints the message alone and exits with status 2."""
 
 
+class SolverFailure(Exception):
+    """Ends a run with this message alone: as `error`, or as `invalid` if it was a false report."""
+
+    def __init__(self, message: str, invalid: bool = False) -> None:
+        super().__init__(message)
+        self.invalid = invalid
+
+
 def unknown(kind: str, name: object, known: Iterable[str], group: str = "") -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is.
 

@@ -6,7 +6,7 @@ import traceback
 from typing import Any
 
 from loclab.core.clock import off_clock
-from loclab.core.errors import InputError, listing
+from loclab.core.errors import InputError, SolverFailure, listing
 from loclab.core.params import settings_of
 from loclab.core.problem import Evaluation, Problem
 from loclab.core.record import Record, finite
@@ -19,12 +19,17 @@ from loclab.core.stop import overrun
 
 def conduct(solver: Solver, run: Run, seed: int) -> Result:
     """Solve, then re-score off the clock. A solver that raises gives the status `error`."""
-    crash = _attempt(solver, run)
-    return verdict(solver, run, seed, run.seconds, run.stopped_by, crash)
+    failure = _attempt(solver, run)
+    return verdict(solver, run, seed, run.seconds, run.stopped_by, failure)
 
 
 def verdict(
-    solver: Solver, run: Run, seed: int, seconds: float, stopped_by: str, crash: str
+    solver: Solver,
+    run: Run,
+    seed: int,
+    seconds: float,
+    stopped_by: str,
+    failure: SolverFailure | None,
 ) -> Result:
     """The result of a run that has ended, from what it reported in time."""
     found, problem = run._record, run.problem
@@ -52,7 +57,10 @@ def verdict(
     except Exception as error:
         reason = f"what the solver reported cannot be scored: {_described(error)}"
         result = dataclasses.replace(result, status="invalid", message=reason)
-    return dataclasses.replace(result, status="error", message=crash) if crash else result
+    if failure is None:
+        return result
+    status: Status = "invalid" if failure.invalid else "error"
+    return dataclasses.replace(result, status=status, message=str(failure))
 
 
 def honest(problem: Problem[Any], claimed: float, evaluation: Evaluation) -> bool:
@@ -61,20 +69,22 @@ def honest(problem: Problem[Any], claimed: float, evaluation: Evaluation) -> boo
     return problem.same(claimed, min(max(claimed, low), high))
 
 
-def _attempt(solver: Solver, run: Run) -> str:
+def _attempt(solver: Solver, run: Run) -> SolverFailure | None:
     try:
         if not score_only_solution(run):
             solver.solve(run.problem, run)
     except InputError:
         raise
+    except SolverFailure as failure:
+        return failure
     except KeyboardInterrupt:
         run.interrupt()
     except Exception as error:
         if isinstance(error.__cause__, KeyboardInterrupt):  # numba wraps it in a SystemError
             run.interrupt()
         else:
-            return _described(error)
-    return ""
+            return SolverFailure(_described(error))
+    return None
 
 
 def _remarks_on_time(found: Record) -> list[str]:

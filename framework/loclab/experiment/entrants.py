@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from loclab.config.experiment import Composed, Experiment
-from loclab.config.presets import YAML_SUFFIXES, preset_files
+from loclab.config.presets import YAML_SUFFIXES, commands_from, preset_files
 from loclab.config.solvers import make_solver
 from loclab.core.errors import InputError, unknown
 from loclab.core.params import as_setting, flattened, section
@@ -39,7 +39,8 @@ def entrants_of(experiment: Experiment, composed: Composed) -> list[Entrant]:
             _require_solver(label, experiment, composed.base)
         values = {"name": label, **given}
         stop = section(values.pop("stop", None), f"{place}.stop")
-        solver = make_solver(values, place, composed.base, composed.classes.get(label))
+        with commands_from([experiment.solvers, experiment.solver]):
+            solver = make_solver(values, place, composed.base, composed.classes.get(label))
         entrants.append(Entrant(label, place, solver, experiment.stop, stop))
     return entrants
 

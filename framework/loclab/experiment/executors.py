@@ -5,10 +5,9 @@ import platform
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from functools import partial
 from importlib.util import find_spec
 from typing import Literal, NamedTuple
 
@@ -18,7 +17,7 @@ from loclab.core.errors import InputError
 from loclab.core.params import Params, build, param
 from loclab.experiment.journal import Finished
 from loclab.experiment.supervisor import Setup, dismiss, perform
-from loclab.experiment.worker import Runner, Task
+from loclab.experiment.task import Runner, Task
 
 _log = logging.getLogger("loclab")
 
@@ -82,38 +81,7 @@ def _inline(threads: int) -> Iterator[Executor]:
 
 @contextmanager
 def _dask(experiment: Experiment, address: str | None) -> Iterator[Executor]:
-    from distributed import Client, LocalCluster
+    from loclab.experiment.cluster import cluster
 
-    setup = _setup(experiment)
-    with ExitStack() as stack:
-        # Each run has a process of its own anyway, so local Dask workers can be threads.
-        cluster = address or stack.enter_context(
-            LocalCluster(
-                n_workers=max(1, experiment.workers),
-                threads_per_worker=1,
-                processes=False,
-                host="127.0.0.1",
-                protocol="tcp://",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                memory_limit=None,
-                silence_logs=logging.ERROR,
-            )
-        )
-        try:
-            client = stack.enter_context(Client(cluster, set_as_default=False, timeout=10))
-        except (OSError, ValueError) as error:
-            raise OSError(f"cannot reach the Dask scheduler: {error}") from None
-        if not (slots := sum(client.nthreads().values())):
-            _log.info("Waiting for workers to join the Dask scheduler.")
-        pool = client.get_executor(pure=False)
-        try:
-            yield Executor(
-                partial(pool.submit, perform, setup), 2 * max(slots, experiment.workers, 1)
-            )
-        except CancelledError:
-            raise OSError("the connection to the Dask scheduler was lost") from None
-        finally:
-            with suppress(Exception):  # The cluster may be what failed.
-                pool.shutdown(wait=False)
-                client.run(dismiss, setup, on_error="ignore")
+    with cluster(address, experiment.workers, _setup(experiment)) as (submit, slots):
+        yield Executor(submit, 2 * max(slots, experiment.workers, 1))

@@ -20,7 +20,7 @@ from loclab.loading import build_problem
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "experiment.json"
 JOURNAL = "runs.jsonl"
 
@@ -28,6 +28,9 @@ _OUTCOME = (
     *("status", "objective", "bound", "seconds", "seconds_to_best"),
     *("iterations", "stopped_by", "message"),
 )
+_TIMING = ("overrun", "late")
+_PARTS = ("id", "name", "provenance", "seeds", "cases", "cells", "tuning")
+_SINCE_FORMAT_2: dict[str, Any] = {"kept": {}, "former": {}, "published": {}}
 _FLOATS = ("objective", "bound", "seconds", "seconds_to_best", "best_known", "stop.target")
 
 
@@ -49,6 +52,8 @@ class Case:
     notes: Sequence[str]
     data: str
     """The digest of the instance's snapshot."""
+    start: Mapping[str, Any] | None = None
+    """The solution that every run begins from, if the experiment gives one."""
 
     def build(self, snapshot: Snapshot) -> Problem[Any]:
         dataset = snapshot.dataset()
@@ -88,6 +93,9 @@ class Folder:
         """For a folder of `loclab tune`, the solver's label."""
         self.tuning = Tuning.from_json(manifest["tuning"]) if manifest["tuning"] else None
         """Once that has ended, the trials and the verdict. Its runs are the held-out ones."""
+        self.published: Mapping[str, Mapping[str, Mapping[str, float]]] = manifest["published"]
+        """Other people's results: by label and case, any of `best`, `mean`, `sd` and `seconds`."""
+        self._kept: Mapping[str, str] = manifest["kept"]
         self._journal = Journal(self.path / JOURNAL)
 
     def result(self, key: str) -> Result:
@@ -107,20 +115,29 @@ class Folder:
         import pandas as pd
 
         table = pd.DataFrame(self.rows(), columns=self.columns())
-        return table.astype({column: float for column in _FLOATS if column in table})
+        floats = (each for each in table if each in _FLOATS or each.startswith("details."))
+        return table.astype(dict.fromkeys(floats, float))
 
     def columns(self) -> list[str]:
         described = dict.fromkeys(key for cell in self.cells for key in self._described(cell))
-        return list(dict.fromkeys(["instance", "solver", "seed", *_OUTCOME, *described, "key"]))
+        rows = self.rows() if self._journal.has_numbers else ()
+        own = dict.fromkeys(name for row in rows for name in row if name.startswith("details."))
+        last = [*own, *_TIMING, "stale", "host", "key"]
+        return list(dict.fromkeys(["instance", "solver", "seed", *_OUTCOME, *described, *last]))
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for cell in self.cells:
             described = self._described(cell)
             for seed in self.seeds:
-                if (key := cell.key(seed)) in self._journal:
-                    result = self.result(key)
-                    outcome = {name: getattr(result, name) for name in _OUTCOME}
-                    yield {**described, "seed": seed, **outcome, "key": key}
+                if (key := self._stored_key(cell, seed)) in self._journal:
+                    result, _, host = self._journal[key]
+                    outcome = {name: getattr(result, name) for name in (*_OUTCOME, *_TIMING)}
+                    origin = {"stale": key != cell.key(seed), "host": host, "key": key}
+                    yield {**described, "seed": seed, **outcome, **result.numbers, **origin}
+
+    def _stored_key(self, cell: Cell, seed: int) -> str:
+        """The key of the run, or of one by other code that stands in for it."""
+        return self._kept.get(cell.key(seed), cell.key(seed))
 
     def _described(self, cell: Cell) -> dict[str, Any]:
         case = self.cases[cell.case]
@@ -151,9 +168,11 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     manifest = source.json
     if not isinstance(manifest, dict) or not isinstance(manifest.get("format"), int):
         raise source.error("this file was not written by loclab")
-    if manifest["format"] != FORMAT:
+    if not 1 <= manifest["format"] <= FORMAT:
         raise source.error(f"format {manifest['format']} needs a newer loclab")
-    return manifest
+    if missing := [part for part in _PARTS if part not in manifest]:
+        raise source.error(f"it has no '{missing[0]}': it is damaged, or needs a newer loclab")
+    return _SINCE_FORMAT_2 | manifest
 
 
 def snapshot_path(folder: Path, digest: str) -> Path:

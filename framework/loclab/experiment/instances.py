@@ -9,15 +9,18 @@ from typing import Any
 
 from loclab.config.experiment import Experiment
 from loclab.core.errors import InputError, unknown
+from loclab.core.fields import Field
 from loclab.core.params import Parameter, section
 from loclab.data.dataset import Dataset
 from loclab.data.native import native_dataset
 from loclab.data.reader import DataSettings
+from loclab.data.source import Source
 from loclab.files import locate
 from loclab.loading import generate, read
+from loclab.solving import solution_in
 
 MOST_RUNS = 10_000_000
-_SHARED_KEYS = ("problem", "stop", "best_known")
+_SHARED_KEYS = ("problem", "stop", "best_known", "start")
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,17 @@ class Instance:
     problems: Sequence[Mapping[str, Any]]
     stop: Mapping[str, Any]
     best_known: float | None
+    given_start: Any
+    base: Path
+
+    def start(self) -> Field | None:
+        """The solution to begin from: as it is written, or in a file that may name the instance."""
+        if not isinstance(self.given_start, str):
+            return None if self.given_start is None else Field(self.given_start, "start")
+        stem = self.path.stem if self.path else self.name
+        return solution_in(
+            Source(locate(self.given_start.replace("{instance}", stem), self.base)).document
+        )
 
 
 def instances_of(experiment: Experiment, base: Path) -> Iterator[Instance]:
@@ -40,10 +54,12 @@ def instances_of(experiment: Experiment, base: Path) -> Iterator[Instance]:
     for position, given in enumerate(experiment.instances):
         place = f"instances.{position}"
         entry = dict(given) if isinstance(given, Mapping) else {"path": given}
-        problem, stop, known = (entry.pop(key, None) for key in _SHARED_KEYS)
+        problem, stop, known, start = (entry.pop(key, None) for key in _SHARED_KEYS)
         instance = partial(
             Instance,
             problems=_problems(experiment.problem, problem),
+            given_start=experiment.start if start is None else start,
+            base=base,
             stop=section(stop, f"{place}.stop"),
             best_known=Parameter(f"{place}.best_known", float | None).checked(known),
         )

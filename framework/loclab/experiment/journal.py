@@ -32,11 +32,16 @@ class Journal:
         self._offsets: dict[str, int] = {}
         self._failed: set[str] = set()
         self._synced = 0.0
+        self.has_numbers = False
+        """Whether any run that was there at first has numbers of its solver's own."""
         if path.exists():
             self._scan()
 
     def __contains__(self, key: str) -> bool:
         return key in self._offsets
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._offsets)
 
     def succeeded(self, key: str) -> bool:
         return key in self._offsets and key not in self._failed
@@ -86,6 +91,8 @@ class Journal:
                 try:
                     record = json.loads(line)
                     self._note(record["key"], offset, record["result"]["status"])
+                    details = record["result"].get("details", {}).values()
+                    self.has_numbers |= any(isinstance(each, int | float) for each in details)
                 except (ValueError, KeyError, TypeError):
                     pass
                 offset += len(line)

@@ -47,11 +47,15 @@ class Entry:
         cls, name: str, result: Result, params: Mapping[str, Any], ended: float, **tags: str
     ) -> "Entry":
         measures = ("objective", "bound", "gap", "seconds", "seconds_to_best", "iterations")
-        verdict = {key: getattr(result, key) for key in ("status", "stopped_by", "message")}
+        own = {
+            re.sub(r"[^\w\-.]|\.(?=\.)", "_", k)[:250]: float(v) for k, v in result.numbers.items()
+        }
+        words = ("status", "stopped_by", "message", *["late"] * result.late)
+        verdict = {key: getattr(result, key) for key in words}
         return cls(
             name,
             {**params, "seed": result.seed},
-            {measure: getattr(result, measure) for measure in measures},
+            {measure: getattr(result, measure) for measure in (*measures, "overrun")} | own,
             ended,
             result.seconds,
             result.failed,

@@ -5,7 +5,8 @@ import logging
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from loclab.config.experiment import Composed, Experiment
@@ -22,10 +23,13 @@ from loclab.experiment.best_known import BestKnown
 from loclab.experiment.entrants import Entrant, entrants_of
 from loclab.experiment.fingerprint import Fingerprints, digest
 from loclab.experiment.folder import Case, Cell
+from loclab.experiment.identity import task_digest
 from loclab.experiment.instances import MOST_RUNS, Instance, instances_of, seed_list
+from loclab.experiment.published import published_results
 from loclab.experiment.snapshot import Snapshot
 from loclab.loading import build_problem
 from loclab.registry import registry
+from loclab.solving import checked_start
 
 _log = logging.getLogger("loclab")
 
@@ -56,6 +60,9 @@ class Plan:
     seeds: Sequence[int]
     snapshots: Mapping[str, Snapshot]
     fingerprints: Fingerprints
+    files: Mapping[str, Path | None] = field(default_factory=dict)
+    """The instance's file by case."""
+    published: Mapping[str, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.pairings) * len(self.seeds)
@@ -72,8 +79,8 @@ class Plan:
     def pair(self, case: Case, label: str, solver: Solver, stop: Stop) -> Pairing:
         settings, limits = plain(settings_of(solver)), dataclasses.asdict(stop)
         code = self.fingerprints.of(registry().find("problem", case.problem), solver)
-        what = (case.data, case.problem, case.settings, solver.name, settings, limits)
-        identity = digest(*what, code, self.settings.threads)
+        task = task_digest(case, type(solver), settings, limits, self.settings.threads)
+        identity = f"{task}.{digest(code)[:10]}"
         return Pairing(
             case, solver, Cell(case.name, label, solver.name, settings, limits, identity)
         )
@@ -98,15 +105,18 @@ def make_plan(composed: Composed) -> Plan:
         drafts += _drafts(composed, variants, len(seeds), snapshots)
     _warn_of(drafts, common)
 
-    plan = Plan(common, [], seeds, snapshots, Fingerprints())
+    plan = Plan(common, [], seeds, snapshots, Fingerprints(in_use=common.in_process))
     instances = _instance_names([draft.instance for draft in drafts])
     cases = _distinct(instances, [_case_traits(draft) for draft in drafts])
     labels = _distinct([d.entrant.label for d in drafts], [d.entrant.traits for d in drafts])
-    pairings = {}
+    pairings, files = {}, {}
     for draft, instance, name, label in zip(drafts, instances, cases, labels, strict=True):
         case = dataclasses.replace(draft.case, name=name, instance=instance)
         pairings[name, label] = plan.pair(case, label, draft.entrant.solver, draft.stop)
-    return dataclasses.replace(plan, pairings=list(pairings.values()))
+        files[name] = draft.instance.path
+    plan = dataclasses.replace(plan, pairings=list(pairings.values()), files=files)
+    published = published_results(common.published, plan.cases, composed.base, common.data)
+    return dataclasses.replace(plan, published=published)
 
 
 def _warn_of(drafts: Sequence[_Draft], settings: Experiment) -> None:
@@ -163,8 +173,19 @@ def _cases(
             origin=instance.origin,
             notes=list(problem.notes),
             data=snapshot.digest,
+            start=_start(instance, problem),
         )
         yield problem, case
+
+
+def _start(instance: Instance, problem: Problem[Any]) -> dict[str, Any] | None:
+    if (given := instance.start()) is None:
+        return None
+    try:
+        solution: dict[str, Any] = plain(problem.encode(checked_start(problem, given)[0]))
+    except InputError as error:
+        raise InputError(f"the start of {instance.name}: {error}") from None
+    return solution
 
 
 def _stop(entrant: Entrant, instance: Instance, case: Case, problem: Problem[Any]) -> Stop:
@@ -179,7 +200,8 @@ def _stop(entrant: Entrant, instance: Instance, case: Case, problem: Problem[Any
 
 def _case_traits(draft: _Draft) -> dict[str, Any]:
     own_stop = {f"stop.{key}": value for key, value in draft.instance.stop.items()}
-    return {"problem": draft.case.problem, **draft.case.settings, **draft.case.origin, **own_stop}
+    case, start = draft.case, draft.case.start and digest(draft.case.start)[:6]
+    return {"problem": case.problem, **case.settings, **case.origin, **own_stop, "start": start}
 
 
 def _instance_names(instances: Sequence[Instance]) -> list[str]:

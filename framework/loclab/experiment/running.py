@@ -25,8 +25,7 @@ def run(experiment: Given, *overrides: str) -> "pd.DataFrame":
 def run_plan(composed: Composed, plan: Plan) -> Folder:
     with open_session(composed, plan) as session:
         session.complete(plan)
-        journal = session.store.journal
-        failed = sum(not journal.succeeded(job.key) for job in plan.jobs())
+        failed = sum(not session.succeeded(job) for job in plan.jobs())
         session.mirror.close(
             "FAILED" if failed else "FINISHED", {"runs": len(plan), "failed": failed}
         )

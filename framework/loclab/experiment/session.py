@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -15,13 +15,14 @@ from loclab.core.result import Result
 from loclab.core.stop import Stop
 from loclab.experiment.executors import Executor, executor_for
 from loclab.experiment.folder import Folder, described
+from loclab.experiment.identity import OtherCode, notice
 from loclab.experiment.journal import Finished
 from loclab.experiment.mlflow_store import Entry
 from loclab.experiment.plan import Job, Plan
 from loclab.experiment.progress import Progress
 from loclab.experiment.store import Store, open_store
+from loclab.experiment.task import Task
 from loclab.experiment.tracking import Mirror, check_tracking
-from loclab.experiment.worker import Task
 
 _log = logging.getLogger("loclab")
 
@@ -36,11 +37,15 @@ class Session:
         self.made = 0
         self._plan = plan
         self._executor = executor
+        self._other_code = OtherCode(store.journal, store.former)
+        self._announced = False
 
     def complete(self, plan: Plan) -> None:
         """Make the runs of a plan that are missing or failed, and mirror all of them."""
         journal = self.store.journal
-        missing = {job.key for job in plan.jobs() if not journal.succeeded(job.key)}
+        if self._review({job.key for job in plan.jobs()}, whole=plan is self._plan):
+            self.store.write_plan(plan)
+        missing = {job.key for job in plan.jobs() if not self.succeeded(job)}
         _log.info("%s: %s runs, %s to make", self.store.path, f"{len(plan):,}", f"{len(missing):,}")
 
         def each_once() -> Iterator[Job]:
@@ -57,14 +62,18 @@ class Session:
 
             self._execute(each_once(), on_stored)
         for job in plan.jobs() if self.mirror.active else ():
-            self._track(job, journal[job.key])
+            self._track(job, journal[self._key(job)])
 
     def results(self, jobs: Sequence[Job], *, repeat_failed: bool = True) -> list[Result]:
         """The results of some runs, made now if they are not stored."""
         journal = self.store.journal
+        self._review({job.key for job in jobs}, whole=False)
         stored = journal.succeeded if repeat_failed else journal.__contains__
-        self._execute({job.key: job for job in jobs if not stored(job.key)}.values())
-        return [journal[job.key].result for job in jobs]
+        self._execute({job.key: job for job in jobs if not stored(self._key(job))}.values())
+        return [journal[self._key(job)].result for job in jobs]
+
+    def succeeded(self, job: Job) -> bool:
+        return self.store.journal.succeeded(self._key(job))
 
     def conclude(self) -> Folder:
         """Write the table and the report."""
@@ -74,6 +83,23 @@ class Session:
 
             write_report(folder.path)
         return folder
+
+    def _key(self, job: Job) -> str:
+        return self.store.kept.get(job.key, job.key)
+
+    def _review(self, keys: Collection[str], *, whole: bool) -> bool:
+        """Say once how many runs a change of code affects. Returns whether any of these is kept.
+
+        Unless the keys are the `whole` plan, the count is of all that the same code made.
+        """
+        older, keep = self._other_code.among(keys), self._plan.settings.stale == "keep"
+        if older and not self._announced:
+            self._announced = True
+            count = len(older) if whole else self._other_code.sharing_code(older.values())
+            _log.warning("%s", notice(count, keep))
+        if keep:
+            self.store.kept |= older
+        return keep and bool(older)
 
     def _execute(
         self, jobs: Iterable[Job], on_stored: Callable[[Job, Finished], None] | None = None
@@ -114,7 +140,8 @@ class Session:
         if timeout is None and stop.seconds:
             timeout = min(2 * stop.seconds + _GRACE_SECONDS, 1e8)
         snapshot = self._plan.snapshots[case.data]
-        return Task(case, snapshot, solver.name, cloudpickle.dumps(solver), stop, job.seed, timeout)
+        what = case, snapshot, solver.name, cloudpickle.dumps(solver), stop, job.seed
+        return Task(*what, timeout, self._plan.settings.threads, self._plan.files.get(case.name))
 
     def _track(self, job: Job, finished: Finished) -> None:
         if not self.mirror.active:
@@ -124,7 +151,7 @@ class Session:
         names = {"instance": case.instance, "solver": cell.solver, "method": cell.method}
         params = names | described(case, cell)
         entry = Entry.of(name, finished.result, params, finished.time, host=finished.host)
-        self.mirror.log(f"{job.key} {name}"[:1000], repr(finished.time), entry)
+        self.mirror.log(f"{self._key(job)} {name}"[:1000], repr(finished.time), entry)
 
 
 def output_folder(experiment: Experiment, tunes: str | None = None) -> Path:

@@ -11,10 +11,22 @@ from typing import Any
 import filelock
 import yaml
 
-from loclab.config.experiment import Composed
+from loclab.config.experiment import Composed, Experiment
+from loclab.config.tuning import TuningSettings
 from loclab.core.errors import InputError
+from loclab.core.params import parameters
 from loclab.core.referee import plain
-from loclab.experiment.folder import FORMAT, JOURNAL, MANIFEST, Folder, read_manifest, snapshot_path
+from loclab.experiment.folder import (
+    FORMAT,
+    JOURNAL,
+    MANIFEST,
+    Case,
+    Cell,
+    Folder,
+    read_manifest,
+    snapshot_path,
+)
+from loclab.experiment.identity import former_tasks
 from loclab.experiment.journal import Journal
 from loclab.experiment.plan import Plan
 from loclab.experiment.provenance import provenance
@@ -43,11 +55,15 @@ class Store:
         self.id: str = earlier["id"]
         self.provenance = provenance()
         self.journal = Journal(path / JOURNAL)
+        self.former = former_tasks(path)
+        self.kept: dict[str, str] = {}
+        """The runs by other code that stand in for wanted ones, by the wanted key."""
 
     def write_settings(self, composed: Composed) -> None:
         """The resolved settings: a YAML document for each combination of a sweep."""
+        keys = sorted(parameters(Experiment), key=parameters(TuningSettings).__contains__)
         documents = [
-            {key: value for key, value in plain(vars(variant)).items() if key not in _UNRECORDED}
+            plain({key: getattr(variant, key) for key in keys if key not in _UNRECORDED})
             for variant in composed.variants
         ]
         text = yaml.safe_dump_all(documents, sort_keys=False, allow_unicode=True)
@@ -56,22 +72,39 @@ class Store:
     def write_plan(self, plan: Plan, tuning: Tuning | None = None) -> None:
         """Say which runs the folder now shows. Those of earlier plans stay in the journal."""
         for case in plan.cases:
-            if not (file := snapshot_path(self.path, case.data)).exists():
-                file.parent.mkdir(exist_ok=True)
-                with replacing(file) as temporary:
-                    temporary.write_bytes(plan.snapshots[case.data].content)
+            self.write_snapshot(case.data, plan.snapshots[case.data].content)
+        cells = (pairing.cell for pairing in plan.pairings)
+        more = {"tuning": tuning and dataclasses.asdict(tuning), "published": plan.published}
+        self.write_manifest(plan.settings.name, plan.seeds, plan.cases, cells, **more)
+
+    def write_snapshot(self, digest: str, content: bytes) -> None:
+        if not (file := snapshot_path(self.path, digest)).exists():
+            file.parent.mkdir(exist_ok=True)
+            with replacing(file) as temporary:
+                temporary.write_bytes(content)
+
+    def write_manifest(
+        self,
+        name: str,
+        seeds: Iterable[int],
+        cases: Iterable[Case],
+        cells: Iterable[Cell],
+        **more: Any,
+    ) -> None:
         manifest = {
             "format": FORMAT,
             "id": self.id,
-            "name": plan.settings.name,
+            "name": name,
             "provenance": self.provenance,
-            "seeds": list(plan.seeds),
-            "cases": [dataclasses.asdict(case) for case in plan.cases],
-            "cells": [vars(pairing.cell) for pairing in plan.pairings],
+            "seeds": list(seeds),
+            "cases": list(map(dataclasses.asdict, cases)),
+            "cells": list(map(vars, cells)),
+            "kept": self.kept,
+            "former": self.former,
             "tunes": self._tunes,
-            "tuning": tuning and dataclasses.asdict(tuning),
+            "tuning": None,
         }
-        write_text(self.path / MANIFEST, json.dumps(manifest))
+        write_text(self.path / MANIFEST, json.dumps(manifest | more))
 
     def write_table(self) -> Folder:
         folder = Folder(self.path)

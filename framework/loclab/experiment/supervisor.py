@@ -6,18 +6,23 @@ import os
 import pickle
 import platform
 import re
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
+from pathlib import Path
 from typing import IO, NamedTuple, cast
 
 from loclab.core.result import Result
 from loclab.experiment.journal import Finished
-from loclab.experiment.worker import Task
+from loclab.experiment.task import Remains, Task
+from loclab.experiment.worker import REPORTS
 
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
+_SERVE = "import sys; from loclab.experiment.worker import serve; serve(sys.argv[1])"
 _TOP_FRAME = re.compile(r'first\):\s+File "(.*)", line (\d+)')
 
 
@@ -32,11 +37,12 @@ class Setup(NamedTuple):
 
 class _Worker:
     def __init__(self, setup: Setup) -> None:
-        self.setup = setup
+        self.setup, self.dismissed = setup, False
         limits = {f"{library}_NUM_THREADS": str(setup.threads) for library in _THREAD_LIMITS}
         search_path = os.pathsep.join(folder or os.curdir for folder in sys.path)
+        self._scratch = Path(tempfile.mkdtemp(prefix="loclab-"))
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from loclab.experiment.worker import serve; serve()"],
+            [sys.executable, "-P", "-c", _SERVE, self._scratch],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **limits, "PYTHONPATH": search_path},
@@ -46,7 +52,7 @@ class _Worker:
         self._answers = cast(IO[bytes], self.process.stdout)
         self._greeting = pickle.dumps((setup.plugins, setup.log_level))
 
-    def perform(self, task: Task) -> Result:
+    def perform(self, task: Task) -> Result | Remains:
         started = time.monotonic()
         with contextlib.suppress(OSError):  # If the process is dead, the answer will show it.
             self._tasks.write(self._greeting + pickle.dumps(task))
@@ -57,9 +63,14 @@ class _Worker:
             return Result.from_json(json.loads(answer))
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.process.wait(5)
+        reports = b""
+        with contextlib.suppress(OSError):  # If it was dismissed, they are gone.
+            reports = (self._scratch / REPORTS).read_bytes()
         self.kill()
         last_words = (answer + self._answers.read()).decode(errors="replace")
-        return task.failure(self._cause(last_words, task), time.monotonic() - started)
+        timeout = task.timeout if last_words.startswith("Timeout") else None
+        seconds = timeout or time.monotonic() - started
+        return Remains(reports, self._cause(last_words, task), seconds, timeout is not None)
 
     def kill(self) -> None:
         """End the process, and any that a solver started."""
@@ -69,6 +80,7 @@ class _Worker:
             else:
                 self.process.kill()
         self.process.wait()
+        shutil.rmtree(self._scratch, ignore_errors=True)
 
     def __del__(self) -> None:
         with contextlib.suppress(OSError, AttributeError), self._answers:
@@ -93,18 +105,29 @@ _lock = threading.Lock()
 
 
 def perform(setup: Setup, task: Task) -> Finished:
-    """Make a run in this thread's worker, starting one if need be."""
+    """Make a run in this thread's worker. If that dies, the next scores what it had reported."""
+    worker = _own_worker(setup)
+    result = worker.perform(task)
+    if isinstance(result, Remains):
+        wanted = result.reports and not worker.dismissed
+        saved = _own_worker(setup).perform(task._replace(remains=result)) if wanted else None
+        result = saved if isinstance(saved, Result) else task.failure(result.cause, result.seconds)
+    return Finished(result, time.time(), platform.node())
+
+
+def _own_worker(setup: Setup) -> _Worker:
     with _lock:
         worker = _workers.get(threading.get_ident())
         if worker is None or worker.setup != setup or worker.process.poll() is not None:
             # An idle worker that is dropped here sees its pipe close, and exits.
             worker = _workers[threading.get_ident()] = _Worker(setup)
-    return Finished(worker.perform(task), time.time(), platform.node())
+        return worker
 
 
-def dismiss(setup: Setup) -> None:
-    """End a command's workers, in the middle of a run if need be."""
+def dismiss(setup: Setup, only: int | None = None) -> None:
+    """End a command's workers, or that of one thread, in the middle of a run if need be."""
     with _lock:
         for thread, worker in list(_workers.items()):
-            if worker.setup == setup:
+            if worker.setup == setup and only in (None, thread):
+                worker.dismissed = True
                 _workers.pop(thread).kill()

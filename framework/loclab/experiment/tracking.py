@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from loclab.core.errors import InputError
-from loclab.core.params import Params, build, param
+from loclab.core.params import Params, build, flattened, param
 from loclab.core.result import Result
 from loclab.experiment.mlflow_store import Entry, MlflowStore, quiet_environment
 from loclab.experiment.provenance import provenance
@@ -74,7 +74,8 @@ def check_tracking(settings: Mapping[str, Any]) -> Tracking:
 def log_solve(result: Result, instance: str, tracking: Tracking) -> None:
     """Log one result as a run of its own."""
     params = {"instance": instance, "problem": result.problem, "solver": result.solver}
-    params |= {f"{g}.{k}": v for g, values in result.settings.items() for k, v in values.items()}
+    for group, values in result.settings.items():
+        params |= {f"{group}.{key}": value for key, value in flattened(values).items()}
     name = f"{result.solver} on {Path(instance).name}"
     try:
         with quiet_environment(), closing(_connect(tracking, "solve")) as store:

@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from loclab.core.params import flattened
 from loclab.experiment.folder import Folder
 from loclab.export import write_csv
 from loclab.files import replacing, write_text
@@ -60,7 +61,11 @@ def _sections(folder: Folder) -> list[Section]:
 
 def _set_up(folder: Folder) -> list[Part]:
     solvers = [
-        {"solver": cell.solver, "method": cell.method, "settings": _settings(cell.settings)}
+        {
+            "solver": cell.solver,
+            "method": cell.method,
+            "settings": _settings(flattened(cell.settings)),
+        }
         | {"stop": _settings({k: v for k, v in cell.stop.items() if k != "target"})}
         for cell in folder.cells
     ]
@@ -73,7 +78,9 @@ def _set_up(folder: Folder) -> list[Part]:
 
 
 def _settings(values: Any) -> str:
-    return " ".join(f"{key}={value}" for key, value in values.items() if value not in (None, {}))
+    return " ".join(
+        f"{key}={value}" for key, value in values.items() if value not in (None, {}, [])
+    )
 
 
 class _Files:

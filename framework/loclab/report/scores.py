@@ -12,6 +12,7 @@ import pandas as pd
 from loclab.core.arrays import Floats
 from loclab.core.problem import Sense, same
 from loclab.core.result import FAILED, Result
+from loclab.core.stop import cutoff
 from loclab.experiment.folder import Case, Folder
 
 
@@ -47,7 +48,10 @@ class Yardstick:
 
 @dataclass
 class Scores:
-    """`runs` has a row a run, with its `gap`, and the seconds `to_target`, infinite for a miss."""
+    """`runs` has a row a run, with its `gap`, primal `integral` and seconds `to_target`.
+
+    Those are infinite for a miss. Its `objective` is the best that came in time.
+    """
 
     runs: pd.DataFrame
     yardsticks: dict[str, Yardstick]
@@ -73,18 +77,23 @@ def score(folder: Folder, runs: pd.DataFrame) -> Scores:
     """Add the measures to `runs`, the folder's table."""
     runs["failed"] = runs["status"].isin(FAILED)
     runs["objective"] = runs["objective"].mask(runs["failed"])
+    for index in runs.index[runs["late"]]:
+        values = _values(folder.result(runs.at[index, "key"]))
+        runs.at[index, "objective"] = values[-1][1] if values else math.nan
     by_case = runs.groupby("case", sort=False)
     yardsticks = {
         name: Yardstick.of(folder.cases[name], rows["objective"].dropna().tolist())
         for name, rows in by_case
     }
+    horizons = runs["stop.seconds"].fillna(runs["seconds"]).groupby(runs["case"]).max()
     curves, measured = defaultdict(list), []
     for case, solver, key in zip(runs["case"], runs["solver"], runs["key"], strict=True):
         result, yardstick = folder.result(key), yardsticks[case]
-        measured.append(_measure(result, yardstick))
+        integral = _primal_integral(result, yardstick, float(horizons[case]))
+        measured.append((*_measure(result, yardstick), integral))
         if yardstick.reference is not None:
             curves[solver].append(_curve(result, yardstick))
-    runs[["gap", "to_target"]] = np.array(measured).reshape(-1, 2)
+    runs[["gap", "to_target", "integral"]] = np.array(measured).reshape(-1, 3)
     runs["hit"] = np.isfinite(runs["to_target"])
     remarks = [text for name, rows in by_case for text in _remarks(yardsticks[name], rows)]
     return Scores(runs, yardsticks, dict(curves), remarks)
@@ -94,20 +103,39 @@ def _measure(result: Result, yardstick: Yardstick) -> tuple[float, float]:
     """The gap, and the time to target. Where no solution exists, the target is the proof of it."""
     if yardstick.reference is None:
         return math.nan, result.seconds if result.status == "infeasible" else math.inf
-    if result.failed or result.objective is None:
+    if not (values := _values(result)):
         return math.inf, math.inf
     target = result.settings.get("stop", {}).get("target")
     target = yardstick.reference if target is None else target
-    times = (seconds for seconds, value in _values(result) if not yardstick.better(target, value))
-    return yardstick.gap(result.objective), next(times, math.inf)
+    times = (seconds for seconds, value in values if not yardstick.better(target, value))
+    return yardstick.gap(values[-1][1]), next(times, math.inf)
+
+
+def _primal_integral(result: Result, yardstick: Yardstick, horizon: float) -> float:
+    """Berthold's: the area under a gap that is at most 1, and is 1 until there is a solution."""
+    if (reference := yardstick.reference) is None:
+        return math.nan
+    area, since, gap = 0.0, 0.0, 1.0
+    for seconds, value in _values(result):
+        area, since = area + gap * (min(seconds, horizon) - since), min(seconds, horizon)
+        behind = yardstick.better(reference, value)
+        gap = min(1.0, abs(value - reference) / max(abs(value), abs(reference))) if behind else 0.0
+    return area + gap * (horizon - since)
 
 
 def _values(result: Result) -> list[tuple[float, float]]:
-    """When each value was reached, ending with the re-scored one."""
+    """When each value was reached in time, ending with the re-scored one.
+
+    A late result has none, unless it is of format 1, whose trace runs on past the limit.
+    """
     if result.failed or result.objective is None:
         return []
     points = [(each.seconds, each.objective) for each in result.trace if each.objective is not None]
-    return sorted([*points, (result.seconds_to_best or 0.0, result.objective)], key=lambda p: p[0])
+    if result.late:
+        last = cutoff(result.settings["stop"]["seconds"])
+        return [(seconds, value) for seconds, value in points if seconds <= last]
+    points = [point for point in points if point[0] < (result.seconds_to_best or 0.0)]
+    return [*points, (result.seconds_to_best or 0.0, result.objective)]
 
 
 def _curve(result: Result, yardstick: Yardstick) -> tuple[Floats, Floats]:

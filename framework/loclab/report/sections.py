@@ -9,7 +9,10 @@ from loclab.core.errors import InputError
 from loclab.core.fields import Field
 from loclab.experiment.folder import Folder
 from loclab.report import charts
+from loclab.report.fairness import cautions
+from loclab.report.inside import contributions, own_numbers
 from loclab.report.maps import map_figure
+from loclab.report.paper import paper_table
 from loclab.report.parts import Caution, Chart, Part, Section
 from loclab.report.scores import Scores
 from loclab.report.significance import LEVEL, Comparison, compare
@@ -20,7 +23,10 @@ _MOST_COMPARED = 30
 
 
 def comparison_sections(folder: Folder, scores: Scores) -> Iterator[Section]:
-    yield Section("Summary", [*map(Caution, scores.remarks), *_summary(scores)])
+    yield Section(
+        "Summary", [*map(Caution, [*cautions(folder, scores), *scores.remarks]), *_summary(scores)]
+    )
+    yield Section("Results", [paper_table(folder, scores)])
     if scores.runs["failed"].any():
         failed = scores.runs.loc[
             scores.runs["failed"], ["case", "solver", "seed", "status", "message"]
@@ -31,18 +37,28 @@ def comparison_sections(folder: Folder, scores: Scores) -> Iterator[Section]:
     if len(scores.solvers) > 1:
         yield Section("Is one solver better?", list(_tests(scores, "gap", _mean_gaps(scores))))
         yield Section("Is one solver faster?", list(_tests(scores, "time", _log_times(scores))))
+    if parts := list(contributions(folder, scores)):
+        yield Section("What each part found", parts)
+    if numbers := list(own_numbers(scores)):
+        yield Section("The solvers' own numbers", numbers)
     yield Section("Instance by instance", [_by_instance(scores)])
     if maps := list(_maps(folder, scores)):
         yield Section("Best solutions", maps)
 
 
 def _summary(scores: Scores) -> Iterator[Part]:
+    overran = scores.runs["overrun"].any()
     rows = [
         {
             "solver": solver,
             "runs": len(runs),
             "failed": runs["failed"].sum(),
             "no solution": np.isinf(runs["gap"][~runs["failed"]]).sum(),
+            **(
+                {"overruns": runs["overrun"].gt(0).sum(), "late": runs["late"].sum()}
+                if overran
+                else {}
+            ),
             **_measures(runs),
             "proved, %": 100 * runs["status"].isin(["optimal", "infeasible"]).mean(),
         }
@@ -53,7 +69,8 @@ def _summary(scores: Scores) -> Iterator[Part]:
         f"A gap is measured from the best-known value (supplied for {supplied} of "
         f"{len(scores.yardsticks)}), or else from the best that any run found; runs without a "
         "solution are left out of it. A run succeeds if it reaches its stop.target, or else that "
-        "value. The median time to target counts a miss as infinite."
+        "value. The median time to target counts a miss as infinite. The primal integral is the "
+        "area under the relative gap over time, with a gap of 1 until the first solution."
     )
     yield Table("summary", pd.DataFrame(rows), caption)
 
@@ -65,6 +82,7 @@ def _measures(runs: pd.DataFrame) -> dict[str, float]:
         "worst gap, %": gaps.max(),
         "success, %": 100 * runs["hit"].mean(),
         "median to target, s": float(np.median(runs["to_target"])),
+        "primal integral, s": runs["integral"].mean(),
         "mean run, s": runs["seconds"].mean(),
     }
 
@@ -166,7 +184,7 @@ def _verdict(comparison: Comparison) -> Part:
 
 
 def _maps(folder: Folder, scores: Scores) -> Iterator[Part]:
-    solved = scores.runs.dropna(subset="objective")
+    solved = scores.runs[~scores.runs["late"]].dropna(subset="objective")
     best = solved.loc[solved.groupby("case", sort=False)["gap"].idxmin()]
     if len(best) > _MOST_MAPS:
         yield f"The first {_MOST_MAPS} of {len(best)} instances."

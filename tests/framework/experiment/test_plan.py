@@ -200,3 +200,24 @@ def test_a_label_with_a_dot_is_overridden_and_saved_for_spreadsheets(study):
     table = run(study | {"solvers": {"шаг 0.5": "walk"}}, "solvers.шаг 0.5.step=4")
     assert set(zip(table.solver, table["solver.step"], strict=True)) == {("шаг 0.5", 4)}
     assert Path("out/results.csv").read_text(encoding="utf-8").startswith("\ufeffinstance,")
+
+
+def test_a_limit_may_be_a_formula_in_the_size_and_the_problems_settings(study):
+    study["instances"] = [{"generator": "line", "n": n} for n in (4, 9)]
+    study |= {"stop": {"iterations": "sqrt(n) * base", "seconds": "max(n / 2, 3)"}, "seeds": 1}
+    table = run(study, "solver=long", "problem.base=2.5")
+    assert (list(table.iterations), list(table["stop.seconds"])) == ([5, 8], [3, 4.5])
+    for formula, fault in [("k", "unknown size 'k'"), ("n/0", "by zero"), ("n.real", "a formula")]:
+        with pytest.raises(InputError, match=fault):
+            run(study, f"stop.seconds={formula}")
+
+
+def test_runs_begin_from_a_start_that_is_checked_and_is_part_of_their_key(study, stored):
+    Path("a.json").write_text(json.dumps({"problem": "line", "clients": [{"x": 7, "y": 0}]}))
+    Path("a-start.json").write_text('{"status": "feasible", "solution": {"x": 7}}')
+    study |= {"instances": ["a.json"], "seeds": 1, "solver": "short"}
+    assert run(study, "start={instance}-start.json").objective[0] == 1
+    assert run(study | {"instances": [{"path": "a.json", "start": {"x": 7}}]}).objective[0] == 1
+    assert (run(study).objective[0] > 1, stored()) == (True, 2)
+    with pytest.raises(InputError, match=r"the start of a\.json: start: 'x' is missing"):
+        run(study, "start.y=1")

@@ -115,6 +115,6 @@ def test_a_folder_of_something_else_or_of_a_newer_format_is_left_alone(study):
         run(study, "output=.")
     assert Path("results.csv").read_text() == "mine"
     Path("out").mkdir()
-    Path("out/experiment.json").write_text('{"format": 2}')
+    Path("out/experiment.json").write_text('{"format": 3}')
     with pytest.raises(InputError, match="needs a newer loclab"):
         run(study)

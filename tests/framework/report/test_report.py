@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pytest
 
 import loclab
+from loclab.core.clock import thread_clock
 from loclab.report import write_report
 
 pytestmark = pytest.mark.usefixtures("knapsacks")
@@ -37,7 +38,7 @@ def experiment(folder, count, **settings):
 
 
 def rows(path):
-    with path.open(encoding="utf-8") as file:
+    with path.open(encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
 
@@ -107,3 +108,68 @@ def test_a_proof_of_infeasibility_is_the_best_that_a_run_can_do(tmp_path, comman
         "2",
         "2",
     ]
+
+
+def timed(first, second):
+    """A solver that packs one item and then two, at these seconds on its own clock."""
+
+    def paced(problem, run):
+        for items, seconds in enumerate((first, second), 1):
+            with loclab.off_clock():
+                thread_clock().catch_up(thread_clock().now() + seconds - run.seconds)
+            yield frozenset(range(items))
+
+    return paced
+
+
+def test_a_solver_gains_nothing_by_overrunning(tmp_path):
+    solvers = {"punctual": timed(20, 60), "slow": timed(20, 300), "late": timed(200, 300)}
+    loclab.run(experiment(tmp_path, 1, solvers=solvers, stop={"seconds": 100}))
+    summary = {row["solver"]: row for row in rows(tmp_path / "out/report/summary.csv")}
+    counts = [[row[key] for key in ("overruns", "late", "no solution")] for row in summary.values()]
+    assert counts == [["0", "0", "0"], ["2", "0", "0"], ["2", "2", "2"]]
+    integrals = [float(row["primal integral, s"]) for row in summary.values()]
+    assert integrals == pytest.approx([20 + 40 / 4, 20 + 80 / 4, 100], abs=0.5)
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "slow overran its time limit in 2 of 2 runs" in page and "by iterations" not in page
+
+
+def test_the_papers_table_with_published_results_and_the_parts(tmp_path):
+    def varying(problem, run):
+        run.attach("nodes", 10 * run.seed)
+        return frozenset(range(run.seed + 1))
+
+    (tmp_path / "theirs.csv").write_text("Instance;Best;Time\nk2;42,5;7\nk10;-;9\nother;1;1")
+    staged = {"name": "sequence", "stages": [Packs(1), Packs(2)]}
+    study = experiment(tmp_path, 11, solvers={"a_1": varying, "staged": staged})
+    loclab.run(study, "stop.iterations=5", f"published.Smith={tmp_path / 'theirs.csv'}")
+    files = tmp_path / "out" / "report"
+    table = rows(files / "paper.csv")
+    assert [row["instance"] for row in table] == [*(f"k{k}.json" for k in range(11)), "average"]
+    assert [float(table[-1][f"a_1 {each}"]) for each in ("best", "mean")] == [45, 37.5]
+    assert float(table[0]["a_1 sd"]) == pytest.approx(50**0.5)
+
+    latex = (files / "paper.tex").read_text(encoding="utf-8")
+    assert r"\multicolumn{4}{c}{a\_1}" in latex and r"Smith\dag{} (published)" in latex
+    cells = {line.split()[0]: line.split(" & ") for line in latex.splitlines() if "json" in line}
+    assert cells["k0.json"][1:4] == [r"\textbf{40}", "35.0", "7.1"]
+    assert (cells["k2.json"][1], cells["k2.json"][9]) == ("42.0000", r"\textbf{42.5000}")
+
+    assert [list(row.values()) for row in rows(files / "parts.csv")] == [
+        ["staged", "stages.0 (packs)", "22", "0", "0"],
+        ["staged", "stages.1 (packs)", "22", "22", "0"],
+    ]
+    assert rows(files / "details.csv") == [{"solver": "a_1", "details.nodes": "5.0"}]
+    assert "compared by iterations" in (files.parent / "report.html").read_text(encoding="utf-8")
+    assert rows(files.parent / "results.csv")[-1]["solver.stages.1.items"] == "2"
+
+
+def test_a_table_of_several_published_methods_gives_each_its_columns(tmp_path):
+    (tmp_path / "all.csv").write_text("instance,method,mean\nk0,A,31\nk0,B,32")
+    study = experiment(tmp_path, 1, solvers=[Packs()], report=False)
+    loclab.run(study, f"published={tmp_path / 'all.csv'}")
+    published = loclab.Folder(tmp_path / "out").published
+    assert published == {"A": {"k0.json": {"mean": 31}}, "B": {"k0.json": {"mean": 32}}}
+    (tmp_path / "all.csv").write_text("instance,mean\npmed1,31")
+    with pytest.raises(loclab.InputError, match=r"all\.csv: no row is about k0\.json"):
+        loclab.run(study, f"published={tmp_path / 'all.csv'}")
