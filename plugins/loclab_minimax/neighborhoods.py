@@ -57,6 +57,8 @@ class Relocate(CompiledNeighborhood[NetworkMinimax]):
             self.run.prove_infeasible(why_infeasible(self.problem))
 
     def reset(self, solution: Ints) -> None:
+        if self.run.best is None:  # As an improvement step, each call has its own target.
+            self.walk.target[0], self.walk.choices[:] = math.inf, self.vertices
         self.restore(np.array(solution, dtype=np.int64))
 
     def solution(self) -> Ints:

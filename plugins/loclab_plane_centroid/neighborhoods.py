@@ -61,6 +61,8 @@ class KlSwap(Neighborhood[PlaneCentroid]):
         self._record = -math.inf
 
     def reset(self, solution: Floats) -> None:
+        if self.run.best is None:  # As an improvement step, each call has its own record.
+            self._record = -math.inf
         self.apply(self._valued(self._market.inward(solution)))
 
     def solution(self) -> Floats:
