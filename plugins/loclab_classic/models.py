@@ -11,9 +11,12 @@ from loclab_classic.center.problem import PCenter
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
 from loclab_classic.service import Charges, ServiceProblem
+from loclab_methods.milp import require_room
 
 _DEAREST = 1e12
 """HiGHS fails on far larger coefficients. Capping one only relaxes the model."""
+_BLOCK = 200_000
+"""Costs that are sorted between two looks at the clock."""
 
 
 class Ladders(NamedTuple):
@@ -27,15 +30,19 @@ class Ladders(NamedTuple):
     rungs: Ints
 
 
-def _ladders(charges: Charges, most: Floats) -> Ladders:
+def _some_ladders(charges: Charges, most: Floats, clients: slice) -> Ladders:
     """No client may pay more than `most`, so dearer sites are left out."""
-    table, fallback, _, penalty = charges
-    clients, sites = np.nonzero((table < fallback[:, None]) & (table <= most[:, None]))
-    entries = np.r_[np.c_[clients, table[clients, sites]], np.c_[np.arange(len(most)), fallback]]
-    distinct, rungs = np.unique(entries, axis=0, return_inverse=True)
-    owners, costs = distinct[:, 0].astype(np.int64), distinct[:, 1]
-    allowed = (costs < penalty) & (costs <= most[owners])
-    return Ladders(costs, np.diff(owners, prepend=-1) > 0, allowed, sites, rungs[: len(sites)])
+    table, fallback, cap = charges.costs[clients], charges.fallback[clients], most[clients, None]
+    offers = np.c_[np.where((table < fallback[:, None]) & (table <= cap), table, np.inf), fallback]
+    order = offers.argsort(axis=1)
+    offers = np.take_along_axis(offers, order, axis=1)
+    is_new = offers < np.inf
+    is_site = is_new & (order < table.shape[1])
+    is_new[:, 1:] &= offers[:, 1:] > offers[:, :-1]
+    rungs = is_new.cumsum().reshape(is_new.shape) - 1
+    allowed = (offers < charges.penalty) & (offers <= cap)
+    is_lowest = is_new.nonzero()[1] == 0
+    return Ladders(offers[is_new], is_lowest, allowed[is_new], order[is_site], rungs[is_site])
 
 
 class LadderModel(LinearModel[ServiceProblem]):
@@ -54,16 +61,33 @@ class LadderModel(LinearModel[ServiceProblem]):
     def why_infeasible(self) -> str:
         return self.problem.why_infeasible()
 
+    def _ladders(self, charges: Charges, most: Floats) -> Ladders:
+        parts, rungs, sites = [], 0, 0
+        block = 1 + _BLOCK // charges.costs.shape[1]
+        for first in range(0, len(most), block):
+            self.keep_time()
+            part = _some_ladders(charges, most, slice(first, first + block))
+            parts.append(part._replace(rungs=part.rungs + rungs))
+            rungs, sites = rungs + len(part.costs), sites + len(part.sites)
+            require_room(self, 2 * rungs + sites)
+        return Ladders(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _ones(self, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Any:
+        from scipy import sparse
+
+        self.keep_time()
+        return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
+
     def _program(self, ladders: Ladders, rises: Floats, offset: float) -> LinearProgram:
         """The rises are the costs of the rungs' columns and of any that follow them."""
         sites, rungs = len(self.problem.free), len(ladders.costs)
         columns, higher = sites + len(rises), np.flatnonzero(~ladders.is_lowest)
         shape = rungs + 1, columns
         matrix = (
-            _ones(np.arange(rungs), sites + np.arange(rungs), shape)
-            - _ones(higher, sites + higher - 1, shape)
-            + _ones(ladders.rungs + 1, ladders.sites, shape)
-            + _ones(np.full(sites, rungs), np.arange(sites), shape)
+            self._ones(np.arange(rungs), sites + np.arange(rungs), shape)
+            - self._ones(higher, sites + higher - 1, shape)
+            + self._ones(ladders.rungs + 1, ladders.sites, shape)
+            + self._ones(np.full(sites, rungs), np.arange(sites), shape)
         )
         sizes = np.append(rises, abs(offset))
         scale = float(np.quantile(sizes[sizes > 0], 0.1, method="lower")) if sizes.any() else 1.0
@@ -89,7 +113,7 @@ class MedianModel(LadderModel):
         moves = MedianSwap(self.problem, self.run, Params())
         moves.begin()
         least, paid = moves.charges.least, moves.served.first
-        ladders = _ladders(moves.charges, paid + (paid - least).sum())
+        ladders = self._ladders(moves.charges, paid + (paid - least).sum())
         rises = np.diff(ladders.costs, prepend=0) * (ladders.allowed & ~ladders.is_lowest)
         return self._program(ladders, rises, float(least.sum()))
 
@@ -105,7 +129,7 @@ class CenterModel(LadderModel):
         moves = CenterSwap(self.problem, self.run, Params())
         moves.begin()
         least = moves.charges.least
-        ladders, floor = _ladders(moves.charges, np.full_like(least, moves.value)), least.max()
+        ladders, floor = self._ladders(moves.charges, np.full_like(least, moves.value)), least.max()
         high = np.flatnonzero(ladders.allowed & (ladders.costs > floor))
         radii, levels = np.unique(ladders.costs[high], return_inverse=True)
         rises = np.r_[np.zeros(len(ladders.costs)), np.diff(radii, prepend=floor)]
@@ -116,16 +140,10 @@ class CenterModel(LadderModel):
         steps = first + np.arange(1, len(radii))
         causes, effects = np.r_[moves.attributes + high, steps], np.r_[first + levels, steps - 1]
         rows, shape = np.arange(len(causes)), (len(causes), len(program.costs))
-        implied = _ones(rows, effects, shape) - _ones(rows, causes, shape)
+        implied = self._ones(rows, effects, shape) - self._ones(rows, causes, shape)
         return dataclasses.replace(
             program,
             matrix=sparse.vstack([program.matrix, implied]),
             row_lower=np.r_[program.row_lower, np.zeros(len(rows))],
             row_upper=np.r_[program.row_upper, np.full(len(rows), np.inf)],
         )
-
-
-def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Any:
-    from scipy import sparse
-
-    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from loclab import (
     Floats,
+    InputError,
     LinearModel,
     LinearProgram,
     Offers,
@@ -18,12 +17,15 @@ from loclab import (
     choose,
     off_clock,
     param,
+    require_memory,
 )
+from loclab_methods.highs import minimised
 
 _AGREEMENT = 1e-6
 """How far a program's value may stray from the true one, in its own units, by solver tolerances."""
 _FAINTEST = 1e-3
 """A smaller objective value, in those units, is too near the tolerances to be called optimal."""
+_NUMBERS_AN_ENTRY = 8
 
 
 @dataclass(frozen=True)
@@ -47,94 +49,78 @@ class Milp(Solver):
 
     def solve(self, problem: Problem[Any], run: Run) -> None:
         with off_clock():
-            import highspy
             import scipy.sparse  # noqa: F401 (every model needs it)
 
         model: LinearModel[Any] = run.use(LinearModel, self.model)
-        program = model.program()
+        if run.stopped_by or (program := model.program_in_time()) is None:
+            return
         reporter = _Reporter(model, program, run)
-        highs = highspy.Highs()
-        for option, value in self._options(model, run).items():
-            highs.setOptionValue(option, value)
-        _load(highs, program, problem.sense)
-        highs.cbMipImprovingSolution += lambda event: reporter.solution(event.data_out.mip_solution)
-        highs.cbMipInterrupt += reporter.progress
-        highs.run()
-
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            reporter.solution(highs.getSolution().col_value)
-        if status == highspy.HighsModelStatus.kInfeasible:
-            run.prove_infeasible(model.why_infeasible())
-        elif status == highspy.HighsModelStatus.kOptimal:
-            reporter.optimum(info.objective_function_value)
-        elif program.integer.any():
-            reporter.nodes(info.mip_node_count)
-            reporter.bound(info.mip_dual_bound)
+        with minimised(program, problem.sense, run, **self._options(model, run)) as findings:
+            for kind, content in findings:
+                getattr(reporter, kind)(content)
+                if run.stopped_by:
+                    return
 
     def _options(self, model: LinearModel[Any], run: Run) -> dict[str, Any]:
         presolve = model.presolve if self.presolve is None else self.presolve
         return {
-            "output_flag": False,
-            "threads": 1,
             "mip_rel_gap": 0.0,
             "mip_abs_gap": 0.0,
             "mip_feasibility_tolerance": 1e-8,
             "presolve": "on" if presolve else "off",
             "random_seed": int(run.rng.integers(2**31 - 1)),
-            "time_limit": run.seconds_left,
-            "mip_max_nodes": min(run.stop.iterations or math.inf, 2**31 - 1),
         }
 
 
-def _load(highs: Any, program: LinearProgram, sense: int) -> None:
-    """Pass the program as a minimisation."""
-    rows = program.matrix.tocsr()
-    columns = np.arange(len(program.costs))
-    highs.addVars(len(columns), program.lower, program.upper)
-    highs.changeColsCost(len(columns), columns, sense * program.costs)
-    highs.changeColsIntegrality(len(columns), columns, program.integer.astype(np.uint8))
-    limits = program.row_lower, program.row_upper
-    highs.addRows(rows.shape[0], *limits, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+def require_room(model: LinearModel[Any], entries: int) -> None:
+    """Refuse a model whose matrix has this many entries, if a solver's copies would not fit."""
+    try:
+        require_memory(entries, _NUMBERS_AN_ENTRY)
+    except InputError:
+        raise InputError(
+            f"the linear model '{model.name}' of this instance has {entries:,} coefficients or "
+            f"more, too many for the memory here; use solver={model.problem.default_solver}"
+        ) from None
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Reporter:
     """Passes what HiGHS finds to the run, allowing for its tolerances."""
 
     model: LinearModel[Any]
     program: LinearProgram
     run: Run
+    nodes: int = 0
 
     def solution(self, values: Floats) -> None:
-        self.model.submit(self.model.decode(np.array(values)))
+        self.model.submit(self.model.decode(values))
 
-    def progress(self, event: Any) -> None:
-        self.nodes(event.data_out.mip_node_count)
-        self.bound(event.data_out.mip_dual_bound)
-        if self.run.stopped_by:
-            event.interrupt()
+    def progress(self, state: tuple[int, float]) -> None:
+        nodes, minimum = state
+        while self.nodes < nodes and self.run.advance():
+            self.nodes += 1
+        self._bound(minimum)
 
-    def nodes(self, count: int) -> None:
-        iterations = self.run.iterations()
-        while self.run.iteration < count and next(iterations, 0):
-            continue
+    def infeasible(self, _: None) -> None:
+        self.model.conclude_infeasible()
 
-    def bound(self, minimum: float) -> None:
-        if math.isfinite(minimum):
-            self.run.report_bound(self._objective(minimum - _slack(minimum)))
-
-    def optimum(self, minimum: float) -> None:
+    def optimal(self, minimum: float) -> None:
         """Accept HiGHS's proof if the true value bears it out, and is not lost in tolerances."""
         problem, value = self.run.problem, self.run.best_value
         confirmed = not problem.better(self._objective(minimum + _slack(minimum)), value)
         legible = abs(value) >= _FAINTEST * self.program.scale or problem.same(value, 0)
-        if confirmed and legible:
+        if not self.model.exact:
+            self.run.note(f"This is the best within the model '{self.model.name}', a heuristic.")
+        elif confirmed and legible:
             self.run.prove_optimal()
         else:
-            self.bound(minimum)
+            self._bound(minimum)
             if self.run.stopped_by != "proof":
                 self.run.note("HiGHS finished, but its tolerances are too coarse for a proof here.")
+
+    def _bound(self, minimum: float) -> None:
+        if self.model.exact and math.isfinite(minimum):
+            self.run.report_bound(self._objective(minimum - _slack(minimum)))
 
     def _objective(self, minimum: float) -> float:
         return self.program.scale * self.run.problem.sense * minimum + self.program.offset

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from loclab import Floats, Ints, LinearModel, LinearProgram, require_memory
+from loclab import Floats, Ints, LinearModel, LinearProgram
+from loclab_methods.milp import require_room
 from loclab_minimax.links import fixed_costs
 from loclab_minimax.problem import NetworkMinimax
 from loclab_minimax.separation import why_infeasible
@@ -45,7 +46,7 @@ class Assignment(LinearModel[NetworkMinimax]):
         for block in self._rows():
             blocks.append(block)
             entries += block[0].size
-            require_memory(entries, 8)
+            require_room(self, entries)
         lengths = np.concatenate([np.full(len(rows), len(columns)) for rows, columns in blocks])
         matrix = csr_array(
             (
@@ -55,6 +56,7 @@ class Assignment(LinearModel[NetworkMinimax]):
             ),
             shape=(len(lengths), self.value + 1),
         )
+        self.keep_time()
         matrix.eliminate_zeros()
         is_choice = np.arange(len(lengths)) < len(choices)
         binary = np.arange(self.value + 1) < self.value
@@ -81,6 +83,7 @@ class Assignment(LinearModel[NetworkMinimax]):
             yield self._below_value(self.costs[[j]][:, domain], self.variables[j])
         weights, limits = self.links.mutual_weights, self.links.mutual_limits
         for j, k in np.argwhere((weights > 0) | np.isfinite(limits)):
+            self.keep_time()
             here, variables = self.domains[j], np.r_[self.variables[j], self.variables[k]]
             lengths = self.links.distances[here[:, None], self.domains[k]]
             longest = lengths.max(axis=1, initial=0)

@@ -1,46 +1,67 @@
 """A linear model in CP-SAT, which knows whole numbers only."""
 
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 from scipy.sparse import csr_array, diags_array
 
-from loclab import Bools, Floats, InputError, LinearModel, LinearProgram
+from loclab import Bools, Floats, InputError, Ints, LinearModel, LinearProgram
+from loclab_methods.relay import unless_expired
 from loclab_peers.cpsat_search import search
 
 _LARGEST = 2.0**52
 """Sums up to this are exact in floating point."""
 
 
+class _Statement(NamedTuple):
+    """A minimisation whose variables count the program's in `steps`."""
+
+    model: Any
+    steps: Floats
+    factor: float
+    """Its costs over the program's."""
+    error: float
+    """The most by which their rounding can change its objective."""
+
+
 def solve(linear: LinearModel[Any]) -> None:
-    program, run, sense = linear.program(), linear.run, linear.problem.sense
+    run, sense = linear.run, linear.problem.sense
+    if run.stopped_by or (program := linear.program_in_time()) is None:
+        return
     try:
-        model, variables, steps, extents = _whole_model(program)
+        if (statement := unless_expired(run, partial(_stated, program, sense))) is None:
+            return
     except InputError as cause:
         raise InputError(
             f"CP-SAT cannot state the model '{linear.name}' exactly: {cause}; use solver=milp"
         ) from None
+    model, steps, factor, error = statement
 
-    # Costs that are not fractions are rounded, and the bound gives way by the most that can do.
-    costs = sense * program.costs * steps
-    finest = _LARGEST / (np.abs(costs) @ extents or 1.0)
-    factor = min(_denominator(costs) or finest, finest)
-    rounded = np.rint(costs * factor)
-    error = np.abs(rounded - costs * factor) @ extents
-    model.minimize(cp_model.LinearExpr.weighted_sum(variables, _whole(rounded)))
+    def on_bound(least: float) -> None:
+        if linear.exact:
+            run.report_bound(program.scale * sense * (least - error) / factor + program.offset)
 
-    response = search(model, linear, lambda values: linear.decode(values * steps), **_SETTINGS)
-    if response.status == cp_model.INFEASIBLE:
-        run.prove_infeasible(linear.why_infeasible())
-    elif response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        least = (response.best_objective_bound - error) / factor
-        run.report_bound(program.scale * sense * least + program.offset)
+    status = search(model, linear, lambda x: linear.decode(x * steps), _SETTINGS, on_bound)
+    if status == cp_model.INFEASIBLE:
+        linear.conclude_infeasible()
 
 
 _SETTINGS = {"linearization_level": 2}
 """A model written for a MILP solver leans on its LP relaxation, so all rows go into that."""
+
+
+def _stated(program: LinearProgram, sense: int) -> _Statement:
+    """Costs that are not fractions are rounded, and the bound gives way by the most that can do."""
+    model, variables, steps, extents = _whole_model(program)
+    costs = sense * program.costs * steps
+    finest = _LARGEST / (float(np.abs(costs) @ extents) or 1.0)
+    factor = min(_denominator(costs) or finest, finest)
+    rounded = np.rint(costs * factor)
+    model.minimize(cp_model.LinearExpr.weighted_sum(variables, _whole(rounded).tolist()))
+    return _Statement(model, steps, factor, float(np.abs(rounded - costs * factor) @ extents))
 
 
 def _whole_model(program: LinearProgram) -> tuple[Any, list[Any], Floats, Floats]:
@@ -69,13 +90,13 @@ def _whole_model(program: LinearProgram) -> tuple[Any, list[Any], Floats, Floats
         raise InputError("its numbers are too large")
 
     model = cp_model.CpModel()
-    variables = [model.new_int_var(low, high, "") for low, high in _whole(bounds)]
-    columns, factors = rows.indices.tolist(), _whole(rows.data)
+    variables = [model.new_int_var(int(low), int(high), "") for low, high in _whole(bounds)]
+    factors = _whole(rows.data)
     for row, (low, high) in enumerate(_whole(limits * denominator)):
         entries = slice(rows.indptr[row], rows.indptr[row + 1])
-        terms = [variables[column] for column in columns[entries]]
-        total = cp_model.LinearExpr.weighted_sum(terms, factors[entries])
-        model.add_linear_constraint(total, low, high)
+        terms = [variables[column] for column in rows.indices[entries].tolist()]
+        total = cp_model.LinearExpr.weighted_sum(terms, factors[entries].tolist())
+        model.add_linear_constraint(total, int(low), int(high))
     return model, variables, steps, extents
 
 
@@ -122,5 +143,5 @@ def _denominator(numbers: Floats) -> int:
     return 0
 
 
-def _whole(numbers: Floats) -> list[Any]:
-    return np.rint(numbers.clip(-_LARGEST, _LARGEST)).astype(np.int64).tolist()
+def _whole(numbers: Floats) -> Ints:
+    return np.rint(numbers.clip(-_LARGEST, _LARGEST)).astype(np.int64)

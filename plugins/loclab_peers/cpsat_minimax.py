@@ -5,12 +5,14 @@ choices. CP-SAT is faster on that than on support clauses or on integer position
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from loclab import Bools, Capability, Floats, LinearModel
+from loclab_methods.relay import unless_expired
 from loclab_peers.cpsat_search import search
 
 _NARROW = 0.005
@@ -18,6 +20,8 @@ _NARROW = 0.005
 
 _SETTINGS = {"cp_model_presolve": False, "linearization_level": 0, "symmetry_level": 0}
 """The clauses are reduced already, and their LP relaxation says nothing."""
+
+_REFUTED = object()
 
 
 def solve(owner: Capability[Any]) -> None:
@@ -56,13 +60,23 @@ def _costs(weights: Floats, limits: Floats, lengths: Floats) -> Floats:
 
 def _place_below(links: Any, costs: Floats, value: float, owner: Capability[Any]) -> Any:
     """Ask CP-SAT for a placement in which every link costs less than `value`."""
-    run, allowed, before = owner.run, costs < value, math.inf
+    allowed = costs < value
+    model = unless_expired(owner.run, partial(_clauses, links, allowed, value))
+    if model is None:
+        return cp_model.UNKNOWN
+    if model is _REFUTED:
+        return cp_model.INFEASIBLE
+    vertices = allowed.nonzero()[1]
+    return search(model, owner, lambda values: vertices[values > 0], _SETTINGS)
+
+
+def _clauses(links: Any, allowed: Bools, value: float) -> Any:
+    """Narrow `allowed`, and give the model with a variable for each choice left, or `_REFUTED`."""
+    before = math.inf
     while before > (size := int(allowed.sum())):
-        if run.expired:
-            return cp_model.UNKNOWN
         before, binding = size, _binding(links, allowed, value)
         if not _drop_unsupported(links, allowed, binding, value):
-            return cp_model.INFEASIBLE
+            return _REFUTED
 
     model = cp_model.CpModel()
     for count in allowed.sum(axis=1):
@@ -75,10 +89,7 @@ def _place_below(links: Any, costs: Floats, value: float, owner: Capability[Any]
             implication = model.proto.constraints.add()
             implication.enforcement_literal.append(variable)
             implication.bool_and.literals.extend(negated[row].tolist())
-        if run.expired:
-            return cp_model.UNKNOWN
-    vertices = allowed.nonzero()[1]
-    return search(model, owner, lambda values: vertices[values > 0], **_SETTINGS).status
+    return model
 
 
 def _binding(links: Any, allowed: Bools, value: float) -> Bools:

@@ -1,69 +1,65 @@
 """One call of CP-SAT within the limits of a run."""
 
-import contextlib
 import itertools
-import queue
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from loclab import Capability, Ints, Run
+from loclab_methods.relay import Send, relayed
 
-_POLL_SECONDS = 0.02
+_ANSWERS = (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.INFEASIBLE, cp_model.UNKNOWN)
 
 
 def search(
-    model: Any, owner: Capability[Any], decode: Callable[[Ints], Any], **parameters: Any
+    model: Any,
+    owner: Capability[Any],
+    decode: Callable[[Ints], Any],
+    parameters: Mapping[str, Any],
+    on_bound: Callable[[float], None] = lambda _: None,
 ) -> Any:
-    """Submit each solution that CP-SAT finds for `owner`'s model, and return the last response.
-
-    It works in a thread of its own, since Python sees Ctrl-C only while the main one runs.
-    """
+    """Submit each solution that CP-SAT finds for `owner`'s model, and return its status."""
     run, solver = owner.run, cp_model.CpSolver()
     for name, value in {**_limits(run), **parameters}.items():
         setattr(solver.parameters, name, value)
-    found: queue.SimpleQueue[Ints | None] = queue.SimpleQueue()
 
-    class Collector(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
-        def on_solution_callback(self) -> None:
-            found.put(np.array(list(self.response_proto.solution), dtype=np.int64))
+    def work(send: Send) -> None:
+        class Collector(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+            def on_solution_callback(self) -> None:
+                send(("solution", np.array(list(self.response_proto.solution), dtype=np.int64)))
 
-    with ThreadPoolExecutor(1) as pool:
-        job = pool.submit(solver.solve, model, Collector())
-        job.add_done_callback(lambda _: found.put(None))
-        try:
-            for values in _arrivals(found, run, solver.stop_search):
-                owner.submit(decode(values))
-        finally:
-            solver.stop_search()
-    job.result()
-    for _ in itertools.islice(run.iterations(), solver.num_conflicts):
-        continue
-    return solver.response_proto
+        def bounded(bound: float) -> None:
+            send(("bound", bound))
+
+        solver.best_bound_callback = bounded
+        solver.solve(model, Collector())
+        response = solver.response_proto
+        if response.status not in _ANSWERS:
+            raise RuntimeError(f"CP-SAT refused the model: {response.solution_info}")
+        if response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            bounded(response.best_objective_bound)
+        send(("end", response))
+
+    with relayed(run, work, solver.stop_search) as findings:
+        for kind, content in findings:
+            if kind == "solution":
+                owner.submit(decode(content))
+            elif kind == "bound":
+                on_bound(content)
+            else:
+                for _ in itertools.islice(run.iterations(), content.num_conflicts):
+                    continue
+                return content.status
+    return cp_model.UNKNOWN
 
 
 def _limits(run: Run) -> dict[str, Any]:
-    conflicts = run.stop.iterations - run.iteration if run.stop.iterations else 2**62
     return {
         "num_workers": 1,
         "catch_sigint_signal": False,
         "random_seed": int(run.rng.integers(2**31 - 1)),
         "max_time_in_seconds": run.seconds_left,
-        "max_number_of_conflicts": conflicts,
+        "max_number_of_conflicts": int(min(run.iterations_left, 2**62)),
     }
-
-
-def _arrivals(
-    found: "queue.SimpleQueue[Ints | None]", run: Run, stop_search: Callable[[], None]
-) -> Iterator[Ints]:
-    """The solutions as they come, until the search has ended."""
-    while True:
-        with contextlib.suppress(queue.Empty):
-            if (values := found.get(timeout=_POLL_SECONDS)) is None:
-                return
-            yield values
-        if run.expired:
-            stop_search()

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from loclab import InputError, Offers, Run, Solver, Stop, off_clock
+from loclab import InputError, Offers, Run, Solver, Stop
 from loclab_classic import PMedian
-from loclab_peers.extra import require_installed
+from loclab_peers.extra import importing, require_installed
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class FasterPam(Solver):
                 raise InputError(f"solver '{self.name}' needs {need}")
 
     def solve(self, problem: PMedian, run: Run) -> None:
-        with off_clock():
+        with importing():
             import kmedoids
 
         # It reads a site's column at a time, so column order makes it several times faster.

@@ -1,6 +1,7 @@
 """The Lagrangian relaxation and the linear model of the coverage problems."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -62,22 +63,33 @@ class CoverModel(LinearModel[CoverProblem]):
         from scipy import sparse
 
         members, weights, secured = self.problem.remainder()
-        (rows, clients), p = members.shape, self.problem.p
-        scale = float(weights.mean()) if clients and not self.problem.integral else 1.0
-        is_site = np.arange(rows + clients) < rows
-        caps = sparse.hstack([-sparse.csr_array(members.T).astype(float), sparse.identity(clients)])
-        return LinearProgram(
-            costs=np.r_[np.zeros(rows), weights / scale],
-            matrix=sparse.vstack([caps, sparse.csr_array([is_site], dtype=float)]),
-            row_lower=np.r_[np.full(clients, -np.inf), p],
-            row_upper=np.r_[np.zeros(clients), p],
-            lower=np.zeros(rows + clients),
-            upper=np.ones(rows + clients),
-            integer=is_site,
-            scale=scale,
-            offset=secured,
-        )
+        self.keep_time()
+        covers = sparse.csr_array(members)
+        return cover_program(covers, weights, self.problem.p, self.problem.integral, secured)
 
     def decode(self, values: Floats) -> Ints:
         free = self.problem.free
         return free[values[: len(free)] > 0.5]
+
+
+def cover_program(
+    members: Any, weights: Floats, count: int, integral: bool, secured: float = 0.0
+) -> LinearProgram:
+    """Choose `count` rows of the sparse `members[row, client]`. Their binaries come first."""
+    from scipy import sparse
+
+    rows, clients = members.shape
+    scale = float(weights.mean()) if clients and not integral else 1.0
+    is_row = np.arange(rows + clients) < rows
+    caps = sparse.hstack([-members.T.tocsr().astype(float), sparse.eye_array(clients).tocsr()])
+    return LinearProgram(
+        costs=np.r_[np.zeros(rows), weights / scale],
+        matrix=sparse.vstack([caps, sparse.csr_array([is_row], dtype=float)]),
+        row_lower=np.r_[np.full(clients, -np.inf), count],
+        row_upper=np.r_[np.zeros(clients), count],
+        lower=np.zeros(rows + clients),
+        upper=np.ones(rows + clients),
+        integer=is_row,
+        scale=scale,
+        offset=secured,
+    )

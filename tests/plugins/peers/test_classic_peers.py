@@ -1,3 +1,4 @@
+import os
 import sys
 
 import numpy as np
@@ -7,6 +8,7 @@ import loclab
 from loclab import InputError
 from loclab.testing import check_solver
 from loclab_classic import MaxCover, PCenter, PMedian
+from loclab_peers import extra
 from tests.plugins.classic.reference import assert_solved, optimum, random_case
 
 
@@ -23,6 +25,13 @@ def test_spopt_agrees_with_enumeration(kind):
         assert_solved(problem, loclab.solve(problem, "spopt", engine=engine), seed)
     problem = random_case(kind, 1, most_sites=7)
     check_solver("spopt", problem, optimum(problem))
+
+
+def test_importing_a_peer_leaves_the_environment_as_it_was(monkeypatch):
+    monkeypatch.delenv("KMP_INIT_AT_FORK", raising=False)
+    with extra.importing():
+        os.environ.setdefault("KMP_INIT_AT_FORK", "FALSE")
+    assert "KMP_INIT_AT_FORK" not in os.environ
 
 
 @pytest.mark.parametrize("p", [1, 3, 12])

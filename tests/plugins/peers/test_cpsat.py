@@ -142,3 +142,24 @@ def test_refuses_constraints_that_would_have_to_be_rounded():
     program = mixed_program(rng, [[1, 1]])
     with pytest.raises(loclab.InputError, match="not simple fractions"):
         solved(replace(program, row_upper=rng.random(3)))
+
+
+def test_a_model_that_cp_sat_calls_invalid_is_an_error():
+    from ortools.sat.python import cp_model
+
+    from loclab_peers.cpsat_search import search
+
+    model, problem = cp_model.CpModel(), Program(None)
+    model.new_int_var(1, 0, "")
+    with pytest.raises(RuntimeError, match="CP-SAT refused the model"):
+        search(model, Itself(problem, Run(problem, Stop()), None), lambda values: values, {})
+
+
+def test_a_restricted_model_gives_no_bound():
+    class Restricted(Itself):
+        exact = False
+
+    program = mixed_program(np.random.default_rng(0), [[1, 1]])
+    assert solved(program).status == "optimal"
+    result = conduct(CpSat(), Run(Program(program), Stop(), offers=[Restricted]), 0)
+    assert (result.status, result.bound) == ("feasible", None)
