@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints
+from loclab import Floats, Ints, Words
 from loclab.jit import kernel
 from loclab_plane_centroid.discs import Cells, list_cells, new_cells, place_inside, set_cell
 from loclab_plane_centroid.geometry import point
@@ -48,11 +48,17 @@ def new_follower(xy: Floats, weights: Floats, count: int) -> Follower:
     return Follower(xy, cells, space, np.empty(count, dtype=np.int64))
 
 
+def arranged(follower: Follower, radii: Floats) -> Words:
+    """List the cells of these discs, after one on a client for each site. Returns their covers."""
+    on_clients = follower.xy[: len(follower.chosen)].copy()
+    return follower.cells.covers[: _arrange(follower, radii, on_clients, 1)]
+
+
 def best_reply(follower: Follower, radii: Floats, work: float) -> Reply:
     """The best reply that `work` finds. The same discs always give the same one."""
     xy, cells, space, chosen = follower
-    sites = xy[: len(chosen)].copy()
-    covers = cells.covers[: _arrange(follower, radii, sites, 1)]
+    sites = np.empty((len(chosen), 2))
+    covers = arranged(follower, radii)
     chosen.fill(-1)
     weight, bound = max_cover(space, covers, chosen, -math.inf, math.inf, work)
     place_inside(xy, radii, cells, chosen, sites)
@@ -62,8 +68,8 @@ def best_reply(follower: Follower, radii: Floats, work: float) -> Reply:
 def closing_replies(follower: Follower, radii: Floats) -> Iterator[Reply]:
     """The best reply and bound after each slice of work, until the two meet."""
     xy, cells, space, chosen = follower
-    sites = xy[: len(chosen)].copy()
-    covers, top = cells.covers[: _arrange(follower, radii, sites, 1)], 0
+    sites = np.empty((len(chosen), 2))
+    covers, top = arranged(follower, radii), 0
     improve_cover(space.tally, space.demand, covers, chosen, math.inf)
     plant_root(space, covers)
     while top >= 0:

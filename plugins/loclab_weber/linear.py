@@ -6,8 +6,10 @@ import numpy as np
 
 from loclab import Floats, Ints, LinearModel, LinearProgram
 from loclab_weber.criteria import criterion_of
+from loclab_weber.criterion import Criterion
 from loclab_weber.levels import ties_of
 from loclab_weber.problem import PlaneWeber
+from loclab_weber.solvers import within_hull
 
 _DIAGONALS = np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
 
@@ -31,7 +33,7 @@ class PaperModel(LinearModel[PlaneWeber]):
     fits = PlaneWeber
 
     def prepare(self) -> None:
-        self.criterion = criterion = criterion_of(self.problem)
+        self.criterion = criterion = self._criterion()
         corners = np.concatenate([criterion.regions.reshape(-1, 2), criterion.fixed])
         corner, self.unit = corners.min(axis=0), np.ptp(corners, axis=0).max() or 1.0
         self.frame = np.ptp(corners, axis=0) / self.unit
@@ -45,9 +47,11 @@ class PaperModel(LinearModel[PlaneWeber]):
 
     def program(self) -> LinearProgram:
         count, ties = len(self.places), self._tie_rows()
+        self.keep_time()
         pairs = self._pair_rows(len(ties.limit))
         one_each = _Rows(self.booleans, np.ones(self.booleans.shape), np.ones(count))
         blocks = [one_each, ties, pairs, self._region_rows()]
+        self.keep_time()
         limits = np.concatenate([block.limit for block in blocks])
         costs = self._payers(len(ties.limit) + len(pairs.limit)).max(initial=self.first_cost) + 1
         kinds = self.places.size, self.booleans.size, costs - self.first_cost
@@ -69,6 +73,9 @@ class PaperModel(LinearModel[PlaneWeber]):
 
     def why_infeasible(self) -> str:
         return self.problem.zones.why_empty()
+
+    def _criterion(self) -> Criterion:
+        return criterion_of(self.problem)
 
     def _typical_value(self) -> float:
         """The value of a quick solution: with it as the unit, the optimum is near 1."""
@@ -144,6 +151,20 @@ class TightModel(PaperModel):
             np.tile(np.hstack([signs, -signs * self.regions.T]), (count, 1)),
             np.zeros(4 * count),
         )
+
+
+class HullModel(TightModel):
+    """A heuristic: the tight model within the box around the single-facility optima.
+
+    The optimum can lie outside that box, so only meeting a lower bound proves anything.
+    """
+
+    name = "hull"
+
+    def _criterion(self) -> Criterion:
+        whole = super()._criterion()
+        self.exact = not len(whole.regions)
+        return whole if self.exact else criterion_of(within_hull(whole, self.run))
 
 
 def _matrix(blocks: list[_Rows], columns: int) -> Any:

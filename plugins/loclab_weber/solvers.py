@@ -70,11 +70,7 @@ class Hull(_WeberSolver):
     name = "weber-hull"
 
     def place(self, criterion: Criterion, run: Run) -> None:
-        bound, points = _single_optima(criterion)
-        corners = criterion.solution(points)
-        run.report(corners, criterion.score(points))
-        run.report_bound(max(bound, criterion.without_zones().value))
-        tree = ZoneBranching(criterion.problem.within(hull(corners)), run, None)
+        tree = ZoneBranching(within_hull(criterion, run), run, None)
         waiting = [root] if (root := tree.root()) else []
         for _ in run.iterations():
             waiting += reversed(tree.expand(waiting.pop()))
@@ -82,6 +78,18 @@ class Hull(_WeberSolver):
                 waiting.pop()
             if not waiting:
                 return
+
+
+def within_hull(criterion: Criterion, run: Run) -> PlaneWeber:
+    """The instance kept to the box around the single-facility optima, which are reported.
+
+    So is a bound that holds outside that box too.
+    """
+    bound, points = _single_optima(criterion)
+    corners = criterion.solution(points)
+    run.report(corners, criterion.score(points))
+    run.report_bound(max(bound, criterion.without_zones().value))
+    return criterion.problem.within(hull(corners))
 
 
 def _single_optima(criterion: Criterion) -> Placement:

@@ -1,10 +1,16 @@
+import itertools
+
 import numpy as np
 import pytest
 
 import loclab
+from loclab import Run, Stop
+from loclab.core.referee import conduct
 from loclab.testing import check_all
+from loclab_methods import Milp
 from loclab_plane_centroid import PlaneCentroid, PlaneMedianoid, follower
 from loclab_plane_centroid import problem as problem_module
+from loclab_plane_centroid.models import CellModel
 from tests.plugins.plane_centroid.reference import (
     capturable_sets,
     captured_weight,
@@ -36,6 +42,18 @@ def test_the_follower_agrees_with_a_milp_and_really_captures_what_it_claims():
         assert kept.value == pytest.approx(weights.sum() - result.objective), seed
 
 
+def test_the_cell_model_agrees_with_trying_every_set_of_crossings():
+    for seed in range(120):
+        xy, weights, leader, r = random_case(seed, most=9)
+        problem = PlaneMedianoid.from_points(xy, weights, leader=leader, r=r)
+        result = conduct(Milp(), Run(problem, Stop(), offers=[CellModel]), 0)
+        sets = capturable_sets(xy, leader, problem.market.margin * problem.market.scale)
+        choices = list(itertools.combinations_with_replacement(range(len(sets)), r))
+        most = (sets[choices].any(axis=1) @ weights).max()
+        assert (result.status, result.objective) == ("optimal", pytest.approx(most)), seed
+        assert captured_weight(xy, weights, leader, result.solution["follower"]) >= most - 1e-9
+
+
 def test_dense_sampling_never_beats_the_follower():
     grid = np.stack(np.meshgrid(*[np.linspace(-8, 15, 93)] * 2), axis=-1).reshape(-1, 2)
     for seed in range(100):
@@ -52,8 +70,10 @@ def test_more_than_64_clients():
     rng = np.random.default_rng(1)
     xy, weights = rng.uniform(0, 10, (140, 2)), rng.integers(1, 9, 140)
     leader = random_sites(rng, xy, 40)
-    result = loclab.solve(PlaneMedianoid.from_points(xy, weights, leader=leader, r=3, margin=1e-8))
-    assert result.objective == most_covered(capturable_sets(xy, leader, 1e-8), weights, 3)
+    problem = PlaneMedianoid.from_points(xy, weights, leader=leader, r=3, margin=1e-8)
+    most = most_covered(capturable_sets(xy, leader, 1e-8), weights, 3)
+    assert loclab.solve(problem).objective == most
+    assert conduct(Milp(), Run(problem, Stop(), offers=[CellModel]), 0).objective == most
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 import loclab
+from loclab import Run, Stop
+from loclab.core.referee import conduct
 from loclab.testing import check_all, check_solver
 from loclab_methods import BranchAndBound, Milp
 from loclab_weber import PlaneWeber
+from loclab_weber.linear import HullModel
 from tests.plugins.weber.reference import FAR, BoxProgram, optimum, random_case, solved_cases
 
 EXACT = {
@@ -87,6 +90,36 @@ def test_hull_misses_an_optimum_outside_it_and_claims_no_proof(instances):
     result = loclab.solve(loclab.load(instances / "weber-optimum-outside-hull.json"), "weber-hull")
     assert (result.status, result.objective) == ("feasible", pytest.approx(24))
     assert result.bound <= 23
+
+
+def by_hull_model(problem):
+    return conduct(Milp(), Run(problem, Stop(), offers=[HullModel]), 0)
+
+
+def test_the_hull_model_claims_no_proof_for_its_own_optimum(instances):
+    result = by_hull_model(loclab.load(instances / "weber-optimum-outside-hull.json"))
+    assert (result.status, result.objective) == ("feasible", pytest.approx(24))
+    assert result.bound <= 23 and "heuristic" in result.notes[0]
+
+
+def test_the_hull_model_agrees_with_enumeration_within_the_box():
+    searched = 0
+    for seed, (problem, value) in enumerate(solved_cases(500)[:250]):
+        result = by_hull_model(problem)
+        if value == math.inf:
+            assert result.status == "infeasible", seed
+            continue
+        case = random_case(seed)
+        unlinked = PlaneWeber(**case | {"mutual_weights": None})
+        singles = np.array(loclab.solve(unlinked, "weber-single").solution["points"])
+        low, high = np.tile(singles.min(axis=0), 2), np.tile(singles.max(axis=0), 2)
+        parts = case.get("allowed", np.array([[-FAR, -FAR, FAR, FAR]]))
+        meets = (parts[:, :2] <= high[:2]).all(axis=1) & (parts[:, 2:] >= low[:2]).all(axis=1)
+        within = optimum(case | {"allowed": parts[meets].clip(low, high)})
+        assert result.objective == pytest.approx(within, abs=1e-6), seed
+        assert not result.failed and result.bound <= value + 1e-7, seed
+        searched += result.status == "feasible"
+    assert searched > 20
 
 
 def test_hull_brackets_the_optimum():
