@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from loclab import Ints, Words
+from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel
 from loclab_centroid.problem import Centroid
 from loclab_sites.bitsets import ONE, words_for
@@ -38,27 +38,56 @@ class Board(NamedTuple):
 
 def new_board(problem: Centroid) -> Board:
     costs, clients = problem.costs, len(problem.clients)
-    order = np.argsort(costs, axis=1, kind="stable")
+    order = np.argsort(costs, axis=1)
+    _order_ties(costs, order, *np.empty((2, costs.shape[1]), dtype=np.int64))
     rows, sites = (_among(order, free) for free in (problem.follower_free, problem.free))
     place, ahead = (np.empty(each.T.shape, dtype=np.int32) for each in (rows, sites))
-    np.put_along_axis(place.T, rows, np.arange(rows.shape[1]), axis=1)
-    standing, rival = problem.standing(), problem.nearest(problem.follower_opened)[1]
-    for client, own in enumerate(costs):
-        offers = np.minimum(own[problem.free[sites[client]]], standing[client])
-        cheaper = np.searchsorted(own[problem.follower_free[rows[client]]], offers)
-        cheaper[(offers > rival[client]) | (offers == np.inf)] = rows.shape[1]
-        ahead[sites[client], client] = cheaper
     reach, scratch = np.zeros((2, clients), dtype=np.int32)
     covers = np.zeros((rows.shape[1], words_for(clients)), dtype=np.uint64)
-    return Board(rows, place, sites, ahead, reach, covers, scratch)
+    board = Board(rows, place, sites, ahead, reach, covers, scratch)
+    rival = problem.nearest(problem.follower_opened)[1]
+    _set_ranks(board, costs, problem.free, problem.follower_free, problem.standing(), rival)
+    return board
+
+
+@inner_kernel
+def _order_ties(costs: Floats, order: Ints, first: Ints, vacant: Ints) -> None:
+    """Put equal costs in the order of their sites. A stable sort would take five times as long."""
+    for client in range(len(costs)):
+        own, sites, start = costs[client], order[client], 0
+        for position, site in enumerate(sites):
+            start = start if own[site] == own[sites[start]] else position
+            first[site], vacant[start] = start, start
+        for site in range(len(sites)):
+            sites[vacant[first[site]]] = site
+            vacant[first[site]] += 1
 
 
 def _among(order: Ints, free: Ints) -> Ranks:
     """Each client's order of preference, cut down to positions in `free`."""
+    if len(free) == order.shape[1]:
+        return order.astype(np.int32)
     position = np.full(order.shape[1], -1, dtype=np.int32)
     position[free] = np.arange(len(free))
     renumbered = position[order]
     return renumbered[renumbered >= 0].reshape(len(order), len(free))
+
+
+@inner_kernel
+def _set_ranks(
+    board: Board, costs: Floats, free: Ints, follower_free: Ints, standing: Floats, rival: Floats
+) -> None:
+    """Fill `place` and `ahead`. The last two are the clients' costs at each firm's open sites."""
+    for client in range(len(costs)):
+        own, rows, cheaper = costs[client], board.rows[client], 0
+        for place, row in enumerate(rows):
+            board.place[row, client] = place
+        for site in board.sites[client]:
+            offer = min(own[free[site]], standing[client])
+            while cheaper < len(rows) and own[follower_free[rows[cheaper]]] < offer:
+                cheaper += 1
+            lost = offer > rival[client] or offer == np.inf
+            board.ahead[site, client] = len(rows) if lost else cheaper
 
 
 @inner_kernel

@@ -1,5 +1,6 @@
 """The search tree that proves a leader optimal."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import NDArray
 
 from loclab import Bools, Branching, Ints, Node
 from loclab.jit import random_state
-from loclab_centroid.bound import CATCHMENT, CLOSED, OPEN, UNDECIDED, new_game, tighten
+from loclab_centroid.bound import CATCHMENT, CLOSED, OPEN, UNDECIDED, Game, new_game, tighten
 from loclab_centroid.cuts import new_exposure
 from loclab_centroid.neighborhoods import Swap, SwapSettings
 from loclab_centroid.problem import QUICK_WORK, Centroid
@@ -47,21 +48,32 @@ class LotteryBranching(Branching[Centroid]):
 
     def prepare(self) -> None:
         problem = self.problem
-        self._judge = Swap(problem, self.run, SwapSettings())
-        self._board, self._total = self._judge.search.board, self._judge.search.total
+        self._total = float(problem.weights.sum())
         self._scale = (self._total or 1.0) / (CATCHMENT * problem.p)
-        exposure = new_exposure(problem, self._board, problem.weights / self._scale)
-        self._game = new_game(exposure, problem.p, random_state(self.run.rng))
-        self._most_steps = max(_NODE_STEPS[0], int(_CELLS_A_NODE / self._board.sites.size))
+        cells = len(problem.clients) * len(problem.free)
+        self._most_steps = max(_NODE_STEPS[0], int(_CELLS_A_NODE / cells))
+
+    @cached_property
+    def _judge(self) -> Swap:
+        """Made on first use, like the game, since a short run may end within its warm start."""
+        return Swap(self.problem, self.run, SwapSettings())
+
+    @cached_property
+    def _game(self) -> Game:
+        problem, board = self.problem, self._judge.search.board
+        exposure = new_exposure(problem, board, problem.weights / self._scale)
+        return new_game(exposure, problem.p, random_state(self.run.rng))
 
     def root(self) -> Node:
-        self._judge.reset(self.run.start())
-        self._judge.report()
-        sites = len(self.problem.free)
+        sites, reply = len(self.problem.free), np.arange(self.problem.r)
+        if self.run.best is None or not self.run.expired:
+            self._judge.reset(self.run.start())
+            self._judge.report()
+            reply = self._judge.search.reply
         start = WarmStart(
             np.full(sites, self.problem.p / sites, dtype=np.float16),
             np.full(len(self.problem.clients), 0.3, dtype=np.float16),
-            self._judge.search.reply[None].astype(np.int32),
+            reply[None].astype(np.int32),
             np.ones(1, dtype=np.float16),
         )
         return Node(self._total, Choices(np.full(sites, UNDECIDED, dtype=np.int8), start))
@@ -74,7 +86,8 @@ class LotteryBranching(Branching[Centroid]):
         bound, start = self._bound(status, start, picks)
         if bound < self._goal():
             return []
-        self._round()
+        if not self.run.expired:
+            self._round()
 
         game = self._game
         shares = game.mean_shares.clip(0, 1)
@@ -101,7 +114,7 @@ class LotteryBranching(Branching[Centroid]):
         least, most = _NODE_STEPS if status.any() else _ROOT_STEPS
         slack = _ROUNDING * self._total
         goal, steps = (self._goal() - slack) / self._scale, (least, min(most, self._most_steps))
-        bound, count = tighten(game, self._board, count, picks, goal, steps)
+        bound, count = tighten(game, self._judge.search.board, count, picks, goal, steps)
         played = np.flatnonzero(lottery.odds[:count])
         return bound * self._scale + slack, WarmStart(
             game.mean_shares.astype(np.float16),

@@ -78,9 +78,7 @@ class KlSwap(Neighborhood[PlaneCentroid]):
         self._sites, self.value = move.change, move.value
 
     def report(self) -> None:
-        if self.problem.better(self.value, self._record):
-            self._record = self.value
-            self.problem.report(self.run, self.solution())
+        self._report(self._sites, self.value)
 
     def sample(self) -> Move:
         site = int(self._rng.integers(self.size))
@@ -98,6 +96,7 @@ class KlSwap(Neighborhood[PlaneCentroid]):
                     self._screen.floor = max(beat, least)
                     for place, value in self._screen.records(others, group):
                         best, beat = self._move(value, _with(sites, site, place)), value
+                        self._report(best.change, value)
         return best
 
     def descend(self) -> None:
@@ -122,6 +121,12 @@ class KlSwap(Neighborhood[PlaneCentroid]):
         temperature = self.settings.heat * math.sqrt(strength) * self._market.weights.mean()
         self.anneal(temperature, self.size * self.settings.places)
 
+    def _report(self, sites: Floats, value: float) -> None:
+        """Each record goes to the run as it is found: on a large market a scan can outlast it."""
+        if self.problem.better(value, self._record):
+            self._record = value
+            self.problem.report(self.run, self._market.outward(sites))
+
     def _stride(self) -> int:
         return max(1, math.comb(len(self._market.xy), 2) // int(self.settings.pairs))
 
@@ -134,7 +139,7 @@ class KlSwap(Neighborhood[PlaneCentroid]):
             for place, value in self._screen.records(others, places):
                 self.apply(Move(value, _with(sites, site, place)))
                 self._screen.floor = max(value, before)
-        self.report()
+                self.report()
 
     def _candidates(self, others: Floats, site: Floats) -> Iterable[Floats]:
         """Batches of places for a site, given the clients' distances to the other sites."""

@@ -86,6 +86,11 @@ class Criterion(ABC):
     def score(self, points: Floats) -> float:
         """The objective value."""
 
+    @property
+    def trial_work(self) -> int:
+        """About how many steps along mutual links one `place` takes."""
+        return len(self.mutual_links.other)
+
     def just_below(self, value: float) -> float:
         return just_below(value, self.problem.tolerance)
 

@@ -50,6 +50,10 @@ class Minisum(Criterion):
         links = self.mutual_links
         return best_minisum_trial(moves, trials, order, beat, self._grid, links, self._mirror)
 
+    @property
+    def trial_work(self) -> int:
+        return len(self.all_choices) * super().trial_work
+
     def score(self, points: Floats) -> float:
         return link_costs(points, self.linkage)[2]
 

@@ -12,9 +12,10 @@ from loclab_weber.moves import changed_attributes, homes_after
 from loclab_weber.problem import PlaneWeber
 from loclab_weber.trials import Trials, open_trials, random_trials
 
-_SLICE = 256
-"""Trials between two looks at the clock."""
-_AS_DRAWN = np.arange(_SLICE)
+_SLICE_WORK = 3_000_000
+"""Between two looks at the clock."""
+_AS_DRAWN = np.arange(256)
+"""The trials of the longest slice."""
 
 
 class Regions(Neighborhood[PlaneWeber]):
@@ -32,6 +33,7 @@ class Regions(Neighborhood[PlaneWeber]):
         self.size, self.width = self.criterion.all_choices.shape
         self.attributes = self.size * self.width
         self._nothing_tabu = TabuList(np.zeros(self.attributes, dtype=np.int64), 0, 0.0)
+        self._slice = min(1 + _SLICE_WORK // (1 + self.criterion.trial_work), len(_AS_DRAWN))
         self._random = random_state(self.run.rng)
         if not self.width:
             self.run.prove_infeasible(self.problem.zones.why_empty())
@@ -55,13 +57,16 @@ class Regions(Neighborhood[PlaneWeber]):
         beat = below(beat)
         trials = open_trials(layout, beat, tabu, share, self._random)
         best, order = -1, trials.floor.argsort()
-        for start in range(0, len(order), _SLICE):
+        for start in range(0, len(order), self._slice):
             if self.run.expired or trials.floor[order[start]] >= beat:
                 break
-            part = order[start : start + _SLICE]
+            part = order[start : start + self._slice]
             winner, value = self.criterion.best_trial(layout.moves, trials, part, beat)
             if winner >= 0:
                 best, beat = winner, below(value)
+                if len(order) > len(part) and self.run.improves(value):  # The run may end first.
+                    homes = homes_after(layout.moves, trials.move[best])
+                    self.criterion.settle(homes, self.run, trials.floor[best])
         return self._move(trials, best) if best >= 0 else None
 
     def sample(self) -> Move | None:
@@ -82,7 +87,7 @@ class Regions(Neighborhood[PlaneWeber]):
     def anneal(self, temperature: float, moves: int) -> None:
         """Each move's limit is drawn first, so that most are refused on their bounds alone."""
         while moves > 0 and self.width > 1 and not self.run.expired:
-            layout, count = self._layout, min(moves, _SLICE)
+            layout, count = self._layout, min(moves, self._slice)
             trials = random_trials(layout, temperature, count, self._random)
             order = _AS_DRAWN[:count]
             accepted, _ = self.criterion.best_trial(layout.moves, trials, order, math.inf)
