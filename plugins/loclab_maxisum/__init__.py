@@ -6,6 +6,7 @@ from loclab_maxisum.branching import EdgeBranching
 from loclab_maxisum.generate import Roads, Tangle
 from loclab_maxisum.neighborhoods import AdjacentEdges
 from loclab_maxisum.problem import Location, NetworkMaxisum
+from loclab_maxisum.recombination import Between
 from loclab_maxisum.solver import MaxisumSweep
 
 __all__ = ["Analysis", "Location", "MaxisumSweep", "NetworkMaxisum", "analyse"]
@@ -23,7 +24,7 @@ def register_solvers() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [EdgeBranching, AdjacentEdges]
+    return [EdgeBranching, AdjacentEdges, Between]
 
 
 @hookimpl

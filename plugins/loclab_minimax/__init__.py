@@ -1,6 +1,7 @@
 """The minimax location of linked facilities on a network, within distance limits."""
 
 from loclab import hookimpl
+from loclab_minimax.assembly import Placing, Regional
 from loclab_minimax.branching import Threshold
 from loclab_minimax.generate import Hard, Uniform
 from loclab_minimax.linear import Assignment
@@ -19,7 +20,7 @@ def register_problems() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [Threshold, Sequential, Assignment, Relocate]
+    return [Threshold, Sequential, Assignment, Relocate, Placing, Regional]
 
 
 @hookimpl

@@ -1,6 +1,7 @@
 """Two competing firms that open sites anywhere in the plane."""
 
 from loclab import hookimpl
+from loclab_plane_centroid.assembly import OnClients, Sides
 from loclab_plane_centroid.generate import Lattice, Uniform
 from loclab_plane_centroid.neighborhoods import BestSite, KlSwap
 from loclab_plane_centroid.problem import PlaneCentroid, PlaneMedianoid
@@ -22,7 +23,7 @@ def register_solvers() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [KlSwap, BestSite, PlaneResponse]
+    return [KlSwap, BestSite, PlaneResponse, OnClients, Sides]
 
 
 @hookimpl

@@ -1,15 +1,16 @@
 """Choices of sites built a site at a time."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from loclab import Construction, Floats, Ints
+from loclab.jit import random_state
 from loclab_sites.coverage import CoverProblem
-from loclab_sites.ledger import losses_of, new_ledger, stand_at, update_gains
+from loclab_sites.ledger import fill, losses_of, new_ledger, reprice, stand_at
 from loclab_sites.problem import SiteProblem
 
 P = TypeVar("P", bound=SiteProblem)
@@ -35,7 +36,8 @@ class SiteConstruction(Construction[P]):
         return self.problem.p
 
     def prepare(self) -> None:
-        self.ledger = new_ledger(*self.charges())
+        self.ledger = new_ledger(*self.charges(), self.opening)
+        self._random = random_state(self.run.rng)
 
     def parts(self, solution: Any) -> list[int]:
         return np.searchsorted(self.problem.free, solution).tolist()
@@ -50,19 +52,30 @@ class SiteConstruction(Construction[P]):
         (sites,) = (prices < (0 if self.count() is None else np.inf)).nonzero()
         return sites, prices[sites]
 
+    def complete(self, partial: list[int], candidates: int, barred: Collection[int] = ()) -> Any:
+        self.stand_at(partial)
+        count, avoided = self.count() or -1, np.fromiter(barred, np.int64)
+        while not self.run.expired:
+            if fill(self.ledger, count, candidates, avoided, self._random):
+                return self.assemble(self.ledger.is_open.nonzero()[0].tolist())
+        return None
+
     def removals(self) -> dict[str, Callable[[list[int]], ArrayLike]]:
         return {**super().removals(), "worst": self.losses, "related": self._near_a_client}
 
+    def stand_at(self, partial: list[int]) -> None:
+        stand_at(self.ledger, np.array(partial, np.int64))
+
     def prices(self, partial: list[int]) -> Floats:
         """For each free site, what opening it adds to the total. Infinite for an open one."""
-        stand_at(self.ledger, np.array(partial, np.int64))
-        update_gains(self.ledger)
-        return np.where(self.ledger.is_open, np.inf, self.opening - self.ledger.gains)
+        self.stand_at(partial)
+        reprice(self.ledger)
+        return np.where(self.ledger.is_open, np.inf, self.ledger.prices)
 
     def losses(self, partial: list[int]) -> Floats:
         """For each of these sites, what closing it adds to the total."""
-        stand_at(self.ledger, sites := np.array(partial, np.int64))
-        return (losses_of(self.ledger) - self.opening)[sites]
+        self.stand_at(partial)
+        return (losses_of(self.ledger) - self.opening)[partial]
 
     def _near_a_client(self, partial: list[int]) -> Floats:
         costs = self.problem.costs

@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints
-from loclab.jit import inner_kernel, kernel
+from loclab import Bools, Floats, Ints, Words
+from loclab.jit import inner_kernel, kernel, random_below
+
+_LAST_RESORT = 1e308
+_SLICE = 10_000_000
+"""The charges read after which a kernel returns to let the run check its limits."""
 
 
 class Ledger(NamedTuple):
@@ -18,17 +22,18 @@ class Ledger(NamedTuple):
     """For each client, the site at which it pays `first`, or -1."""
     first: Floats
     second: Floats
-    gains: Floats
-    """For each site, what opening it would save."""
+    prices: Floats
+    """For each site, its opening cost less what it would save the clients."""
     entered: Floats
-    """The `first` of each client as `gains` has it."""
+    """The `first` of each client as `prices` has it."""
 
 
-def new_ledger(charges: Floats, fallback: Floats) -> Ledger:
+def new_ledger(charges: Floats, fallback: Floats, opening: Floats | float) -> Ledger:
     charges, fallback = (np.ascontiguousarray(each, np.float64) for each in (charges, fallback))
     clients, sites = charges.shape
     assignment = np.zeros(sites, np.bool_), np.full(clients, -1), fallback.copy(), fallback.copy()
-    return Ledger(charges, fallback, *assignment, np.zeros(sites), np.full(clients, -np.inf))
+    prices = np.zeros(sites) + opening
+    return Ledger(charges, fallback, *assignment, prices, np.full(clients, -np.inf))
 
 
 @kernel
@@ -70,20 +75,60 @@ def _offer(ledger: Ledger, client: int, site: int) -> None:
 
 
 @inner_kernel
-def update_gains(ledger: Ledger) -> None:
-    """Correct the gains for the clients that pay something else than when it was last done."""
-    gains = ledger.gains
+def reprice(ledger: Ledger) -> int:
+    """Correct the prices for the clients whose payment has changed. Returns the charges read."""
+    prices, read = ledger.prices, 0
     for client, paid in enumerate(ledger.first):
         was, ledger.entered[client], row = ledger.entered[client], paid, ledger.charges[client]
         if was != paid:
-            for site in range(len(gains)):
-                gains[site] += max(paid - row[site], 0.0) - max(was - row[site], 0.0)
+            read += len(prices)
+            for site in range(len(prices)):
+                prices[site] -= max(paid - row[site], 0.0) - max(was - row[site], 0.0)
+    return read
+
+
+@kernel
+def fill(ledger: Ledger, count: int, candidates: int, barred: Ints, random: Words) -> bool:
+    """Open up to `count` sites, or if that is negative those that pay. False if work ran out."""
+    offers, work = np.empty(len(ledger.prices)), 0
+    while np.count_nonzero(ledger.is_open) != count:
+        if work > _SLICE:
+            return False
+        work += reprice(ledger) + candidates * len(offers) + len(ledger.first)
+        for site, price in enumerate(ledger.prices):
+            offers[site] = np.inf if ledger.is_open[site] or (count < 0 and price >= 0) else price
+        for site in barred:
+            offers[site] = max(offers[site], _LAST_RESORT)
+        site = _among_the_cheapest(offers, random_below(random, candidates), random)
+        if site < 0:
+            break
+        ledger.is_open[site] = True
+        for client in range(len(ledger.first)):
+            _offer(ledger, client, site)
+    return True
+
+
+@inner_kernel
+def _among_the_cheapest(offers: Floats, rank: int, random: Words) -> int:
+    """The site of this rank, or the last that is not barred. Ties fall at random; -1 means none."""
+    chosen = -1
+    for _ in range(rank + 1):
+        best, least, ties = -1, np.inf if chosen < 0 else _LAST_RESORT, 0
+        for site, offer in enumerate(offers):
+            if offer < least or (offer == least and ties):
+                ties = 1 if offer < least else ties + 1
+                if random_below(random, ties) == 0:
+                    best, least = site, offer
+        if best < 0:
+            break
+        chosen, offers[best] = best, np.inf
+    return chosen
 
 
 @kernel
 def losses_of(ledger: Ledger) -> Floats:
     """For each open site, what closing it would cost."""
-    losses = np.zeros(len(ledger.gains))
+    losses = np.zeros(len(ledger.prices))
     for client, site in enumerate(ledger.nearest):
         if site >= 0:
             losses[site] += ledger.second[client] - ledger.first[client]

@@ -1,6 +1,7 @@
 """The Weber problem on the plane, with the rectilinear metric and forbidden rectangles."""
 
 from loclab import hookimpl
+from loclab_weber.assembly import Settling, Sides
 from loclab_weber.branching import ZoneBranching
 from loclab_weber.generate import HardFamily, PaperFamily
 from loclab_weber.linear import PaperModel, TightModel
@@ -24,7 +25,7 @@ def register_solvers() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [ZoneBranching, PaperBranching, PaperModel, TightModel, Regions]
+    return [ZoneBranching, PaperBranching, PaperModel, TightModel, Regions, Settling, Sides]
 
 
 @hookimpl

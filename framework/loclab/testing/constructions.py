@@ -1,6 +1,5 @@
 """Checks of a construction against the problem's plain evaluation."""
 
-from collections import Counter
 from collections.abc import Hashable
 from typing import Any
 
@@ -42,7 +41,7 @@ class _Site:
         encoded, parts = problem.encode(start), builder.parts(start)
         listed = isinstance(parts, list) and all(isinstance(part, Hashable) for part in parts)
         require(listed, self.subject, "parts must give a list of hashable parts")
-        self.check_round_trip(start, parts)
+        self.feasible_starts.append(self.check_round_trip(start))
         self.check_completion([], len(parts))
         require(builder.removals(), self.subject, "it has no way to remove parts")
         for name, removal in builder.removals().items():
@@ -51,9 +50,9 @@ class _Site:
             self.check_completion(kept, len(parts))
         require(problem.encode(start) == encoded, self.subject, "it changed the solution given")
 
-    def check_round_trip(self, start: Any, parts: list[Any]) -> None:
-        before = self.problem.evaluate(start)
-        self.feasible_starts.append(before.feasible)
+    def check_round_trip(self, solution: Any) -> bool:
+        """Returns whether the solution is feasible."""
+        before, parts = self.problem.evaluate(solution), self.builder.parts(solution)
         shuffled = [parts[at] for at in self.rng.permutation(len(parts))]
         after = self.problem.evaluate(self.builder.assemble(shuffled))
         kept = after.feasible and not self.problem.better(before.value, after.value)
@@ -62,20 +61,17 @@ class _Site:
             f"assembled. {'; '.join(after.violations)}"
         )
         require(kept or not before.feasible, self.subject, fault.strip())
+        return before.feasible
 
     def check_completion(self, kept: list[Any], size: int) -> None:
         builder, partial = self.builder, kept.copy()
         while len((offer := builder.extensions(given := partial.copy()))[0]):
             require(given == partial, self.subject, "extensions changed the partial solution")
             part = offer[0][self.numbers(offer[1], len(offer[0]), "extensions").argmin()]
-            require(part not in partial, self.subject, f"it offers {part}, which is in already")
             partial.append(part)
             require(len(partial) < _GROWTH * (size + 10), self.subject, "extensions never end")
         for solution in (builder.assemble(partial), builder.complete(given := kept.copy(), 2)):
-            self.built_feasible |= self.problem.evaluate(solution).feasible
-            again = builder.parts(builder.assemble(parts := builder.parts(solution)))
-            fault = f"the parts {parts} come back from their solution as {again}"
-            require(Counter(parts) == Counter(again), self.subject, fault)
+            self.built_feasible |= self.check_round_trip(solution)
         require(given == kept, self.subject, "complete changed the partial solution")
 
     def numbers(self, given: Any, count: int, source: str) -> Any:

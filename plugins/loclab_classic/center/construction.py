@@ -25,18 +25,11 @@ class CenterConstruction(SiteConstruction[PCenter]):
         radius = min(self._radius, self._service.penalty)
         return (costs >= radius).astype(np.float64), (fallback >= radius).astype(np.float64)
 
-    def prices(self, partial: list[int]) -> Floats:
-        self._follow_the_run()
-        return super().prices(partial)
-
-    def losses(self, partial: list[int]) -> Floats:
-        self._follow_the_run()
-        return super().losses(partial)
-
-    def _follow_the_run(self) -> None:
+    def stand_at(self, partial: list[int]) -> None:
         if self._radius != self.run.best_value:
             self._radius = self.run.best_value
             super().prepare()
+        super().stand_at(partial)
 
 
 class CenterRecombination(SiteRecombination[PCenter]):
