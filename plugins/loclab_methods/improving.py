@@ -5,12 +5,18 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from loclab import Part, Run, Solver, param
+from loclab_methods.acceptance import Accepts
 
 
 class Scored(NamedTuple):
     solution: Any
     cost: float
     """The value times `problem.sense`, so that less is better. Infinite if it is infeasible."""
+
+
+def moves_on(accepts: Accepts, new: Scored, current: Scored) -> bool:
+    """Anything replaces an infeasible solution. Between feasible ones, the rule decides."""
+    return current.cost == math.inf or (new.cost < math.inf and accepts(new.cost, current.cost))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from loclab import Acceptance, Construction, Offers, Problem, Range, Run, Stop, choose, param
-from loclab_methods.improving import Improving
+from loclab_methods.improving import Improving, moves_on
 
 _IDLE, _MOVED, _GAINED, _RECORD = 1, 4, 10, 25
 """What a removal earns: for nothing new, an accepted loss, a gain, and a new best solution."""
@@ -64,9 +64,7 @@ class Lns(Improving):
             if new.solution is None:
                 break
             reward = _IDLE
-            if math.isinf(current.cost) or (
-                new.cost < math.inf and accepts(new.cost, current.cost)
-            ):
+            if moves_on(accepts, new, current):
                 if not problem.same(new.cost, current.cost):
                     reward = _GAINED if new.cost < current.cost else _MOVED
                 current = new
