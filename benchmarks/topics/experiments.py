@@ -21,6 +21,7 @@ SHORT_RUNS = {
     "solvers": ["tabu"],
     "stop": {"iterations": 10},
 }
+ECHO = {"name": "program", "command": ["echo", '{"sites": [1, 2, 3, 4]}']}
 LONG_RUNS = {"instances": [{"generator": "p-median", "n": 400, "p": 20}], "solvers": ["tabu"]}
 
 
@@ -38,11 +39,13 @@ def tables(bench: Bench) -> Iterator[Table]:
         "Overhead and memory",
         "`loclab run` with one worker and no report, on ten iterations of `tabu` a run. Overhead "
         "is what each further run adds to the command's wall time, less the solver's own clock: "
-        "planning, dispatch, re-scoring, storing and logging. The targets are 5 ms, and 40 ms "
-        "with MLflow on a new SQLite store. Memory is the peak resident size.",
+        "planning, dispatch, re-scoring, storing and logging, to a new SQLite store for MLflow. "
+        "The program is `echo` with one solution, and its whole life counts as overhead too. "
+        "Memory is the peak resident size.",
         [
             *overhead("none", 1000 if bench.quick else 10_000),
             *overhead("mlflow", 100 if bench.quick else 1000),
+            *overhead("none", 100 if bench.quick else 1000, ECHO),
         ],
     )
     runs = 4 if bench.quick else 40
@@ -50,17 +53,19 @@ def tables(bench: Bench) -> Iterator[Table]:
         "Two workers against one",
         f"{runs} runs of `tabu` on a p-median instance, with the iteration limit that takes one "
         "second alone, so that runs which slow each other down show it. Times are of the whole "
-        "command, start-up included. The target is 1.8.",
+        "command, start-up included.",
         list(speed_ups({**LONG_RUNS, "stop": {"iterations": one_second}, "seeds": runs}, bench)),
     )
 
 
-def overhead(tracking: str, runs: int) -> Iterator[dict[str, Any]]:
-    sizes = (runs // 10, runs)
-    few, many = (measure({**SHORT_RUNS, "seeds": size, "tracking": tracking}) for size in sizes)
-    added = (many.seconds - many.solver_seconds) - (few.seconds - few.solver_seconds)
+def overhead(tracking: str, runs: int, solver: Any = "tabu") -> Iterator[dict[str, Any]]:
+    sizes, experiment = (runs // 10, runs), {**SHORT_RUNS, "tracking": tracking, "solvers": [solver]}
+    few, many = (measure({**experiment, "seeds": size}) for size in sizes)
+    own = 0 if solver is ECHO else many.solver_seconds - few.solver_seconds
+    added = many.seconds - few.seconds - own
     for size, measured in zip(sizes, (few, many), strict=True):
         yield {
+            "solver": "program" if solver is ECHO else solver,
             "tracking": tracking,
             "runs": f"{size:,}",
             "seconds": measured.seconds,
