@@ -59,7 +59,10 @@ def tables(bench: Bench) -> Iterator[Table]:
 
 
 def overhead(tracking: str, runs: int, solver: Any = "tabu") -> Iterator[dict[str, Any]]:
-    sizes, experiment = (runs // 10, runs), {**SHORT_RUNS, "tracking": tracking, "solvers": [solver]}
+    sizes, experiment = (
+        (runs // 10, runs),
+        {**SHORT_RUNS, "tracking": tracking, "solvers": [solver]},
+    )
     few, many = (measure({**experiment, "seeds": size}) for size in sizes)
     own = 0 if solver is ECHO else many.solver_seconds - few.solver_seconds
     added = many.seconds - few.seconds - own

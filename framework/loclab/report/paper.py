@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,42 +22,26 @@ _CAPTION = (
     "time of a run. The best of each row is bold. Only what was reported in time counts: ‡ marks "
     "a mean that leaves out runs without a solution. A column with a gap has no average."
 )
+_PUBLISHED = " † marks published results, which were neither run nor checked here."
 
 
 def paper_table(folder: Folder, scores: Scores) -> Table:
     values = _values(folder, scores)
     yardsticks = [scores.yardsticks[case] for case in values.index]
-    averages = values.mean(skipna=False)
-    decimals = [_decimals(row) for _, row in values.iterrows()]
-    if alike := len({each.case.sense for each in yardsticks}) == 1:
-        yardsticks.append(yardsticks[0])
-    else:  # Values to be minimised and maximised have no common average.
+    averages = values.mean(skipna=False).rename("average")
+    if len({each.case.sense for each in yardsticks}) > 1:  # Such values have no common average.
         averages[[measure != "seconds" for _, measure in values.columns]] = math.nan
-    incomplete = (
-        scores.runs["objective"].isna().groupby([scores.runs[k] for k in ("case", "solver")]).any()
-    )
     rows = [*(row for _, row in values.iterrows()), averages]
-    names, decimals = [*values.index, "average"], [*decimals, _decimals(averages)]
 
-    texts = [
-        [name, *_texts(row, each)] for name, row, each in zip(names, rows, decimals, strict=True)
-    ]
-    for at, (solver, measure) in enumerate(values.columns, 1):
-        for row in texts[:-1] if measure == "mean" else ():
-            row[at] += "‡" * bool(row[at] and incomplete.get((row[0], solver)))
-    bold = {
-        (at, column)
-        for at, row in enumerate(rows[: len(values) + alike])
-        for column in _winners(row, yardsticks[at])
-    }
+    unsolved = scores.runs[scores.runs["objective"].isna()]
+    incomplete = set(zip(unsolved["case"], unsolved["solver"], strict=True))
+    texts = [[row.name, *_texts(row, incomplete)] for row in rows]
+    judged = enumerate(zip(rows, [*yardsticks, yardsticks[0]], strict=True))
+    bold = {(at, column) for at, pair in judged for column in _winners(*pair)}
+
     titles = [" ".join(filter(None, column)) for column in values.columns]
-    frame = pd.DataFrame([row.to_numpy() for row in rows], columns=titles)
-    frame.insert(0, "instance", names, allow_duplicates=True)
-    caption = (
-        _CAPTION
-        + " † marks published results, which were neither run nor checked here."
-        * bool(folder.published)
-    )
+    frame = pd.DataFrame([[row.name, *row] for row in rows], columns=["instance", *titles])
+    caption = _CAPTION + _PUBLISHED * bool(folder.published)
     return Table("paper", frame, caption, {}, _groups(values.columns), texts, bold, footer=1)
 
 
@@ -111,15 +95,18 @@ def _decimals(row: pd.Series) -> tuple[int, int]:
     return enough(bests, 0 if whole else usual), enough(means, 1 if whole else usual)
 
 
-def _texts(row: pd.Series, decimals: tuple[int, int]) -> list[str]:
-    def text(measure: str, value: float) -> str:
+def _texts(row: pd.Series, incomplete: Collection[tuple[str, str]]) -> list[str]:
+    single, averaged = _decimals(row)
+
+    def text(solver: str, measure: str, value: float) -> str:
+        if math.isnan(value):
+            return "\N{EN DASH}"
         if measure == "seconds":
             return f"{value:.{0 if value >= 100 else 2 if value >= 0.1 else 3}f}"
-        return f"{value:.{decimals[not measure.startswith('best')]}f}"
+        mark = "‡" * (measure == "mean" and (row.name, solver) in incomplete)
+        return f"{value:.{single if measure.startswith('best') else averaged}f}{mark}"
 
-    return [
-        "" if math.isnan(value) else text(measure, value) for (_, measure), value in row.items()
-    ]
+    return [text(solver, measure, value) for (solver, measure), value in row.items()]
 
 
 def _winners(row: pd.Series, yardstick: Yardstick) -> list[int]:
