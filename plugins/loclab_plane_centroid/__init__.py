@@ -3,6 +3,7 @@
 from loclab import hookimpl
 from loclab_plane_centroid.assembly import OnClients, Sides
 from loclab_plane_centroid.generate import Lattice, Uniform
+from loclab_plane_centroid.models import CellModel
 from loclab_plane_centroid.neighborhoods import BestSite, KlSwap
 from loclab_plane_centroid.problem import PlaneCentroid, PlaneMedianoid
 from loclab_plane_centroid.response import PlaneResponse
@@ -23,7 +24,7 @@ def register_solvers() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [KlSwap, BestSite, PlaneResponse, OnClients, Sides]
+    return [KlSwap, BestSite, PlaneResponse, OnClients, Sides, CellModel]
 
 
 @hookimpl

@@ -4,7 +4,7 @@ from loclab import hookimpl
 from loclab_weber.assembly import Settling, Sides
 from loclab_weber.branching import ZoneBranching
 from loclab_weber.generate import HardFamily, PaperFamily
-from loclab_weber.linear import PaperModel, TightModel
+from loclab_weber.linear import HullModel, PaperModel, TightModel
 from loclab_weber.neighborhoods import Regions
 from loclab_weber.paper import PaperBranching
 from loclab_weber.problem import PlaneWeber
@@ -25,7 +25,16 @@ def register_solvers() -> list[type]:
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [ZoneBranching, PaperBranching, PaperModel, TightModel, Regions, Settling, Sides]
+    return [
+        ZoneBranching,
+        PaperBranching,
+        PaperModel,
+        TightModel,
+        HullModel,
+        Regions,
+        Settling,
+        Sides,
+    ]
 
 
 @hookimpl
