@@ -65,10 +65,12 @@ class _Site:
 
     def check_completion(self, kept: list[Any], size: int) -> None:
         builder, partial = self.builder, kept.copy()
-        while len((offer := builder.extensions(given := partial.copy()))[0]):
+        while True:
+            parts, prices = builder.extensions(given := partial.copy())
             require(given == partial, self.subject, "extensions changed the partial solution")
-            part = offer[0][self.numbers(offer[1], len(offer[0]), "extensions").argmin()]
-            partial.append(part)
+            if not len(parts):
+                break
+            partial.append(parts[self.numbers(prices, len(parts), "extensions").argmin()])
             require(len(partial) < _GROWTH * (size + 10), self.subject, "extensions never end")
         for solution in (builder.assemble(partial), builder.complete(given := kept.copy(), 2)):
             self.built_feasible |= self.check_round_trip(solution)

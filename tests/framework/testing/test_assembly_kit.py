@@ -32,7 +32,7 @@ def reused(self, start, guide):
         (Packing, {"options": lambda _, partial: partial.clear() or []}, "extensions changed"),
         (Packing, {"removals": lambda _: {"odd": len}}, "removal 'odd' must give a number"),
         (Packing, {"removals": lambda _: {}}, "no way to remove"),
-        (Flips, {"distance": lambda _, a, b: len(a - b)}, "one way, and"),
+        (Flips, {"distance": lambda _, a, b: sum(a - b)}, "one way, and"),
         (Flips, {"distance": lambda *_: 1}, "at a distance from itself"),
         (Flips, {"distance": lambda *_: 0}, "are at the distance 0"),
         (Flips, {"steps": lambda _, solution, guide: [solution]}, "no nearer to the guide"),
