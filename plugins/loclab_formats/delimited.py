@@ -14,6 +14,7 @@ from loclab_formats.cells.alignment import aligned
 from loclab_formats.cells.headers import HEAD, familiarity, filled, find_table
 from loclab_formats.cells.numerals import readings
 from loclab_formats.cells.table import Row, Table, require_cells
+from loclab_formats.cells.vocabulary import NAMES, plain_name
 from loclab_formats.tabular import TableReader
 
 _SEPARATORS = "\t;,| "
@@ -46,6 +47,8 @@ class Csv(TableReader):
             separator, text = declared[1], text[declared.end() - 1 :]
         elif use and text.strip().partition("\n")[0].strip() in use.ids:
             separator = "\t"  # A bare list of ids, which may hold spaces and commas.
+        elif plain_name(text.lstrip()[:100].partition("\n")[0]) in NAMES["geometry"]:
+            separator = "\t"  # A single column of WKT, which has both.
         else:
             separator = _separator(text, settings)
         if separator != " ":

@@ -12,7 +12,9 @@ from typing import Any
 from loclab import Companion, DataSettings, InputError, Source, listing
 from loclab_formats.cells import parts
 from loclab_formats.cells.headers import HEAD, familiarity, filled, find_table
+from loclab_formats.cells.numerals import readings
 from loclab_formats.cells.table import UNCOMPUTED, Row, Table
+from loclab_formats.cells.vocabulary import is_count
 from loclab_formats.tabular import TableReader
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -67,11 +69,22 @@ def _sheet(source: Source, book: Any, settings: DataSettings, use: Companion | N
     titles = [sheet.title for sheet in book.worksheets]
     names = parts.candidates(source, "sheet", titles, settings, use)
 
-    def promise(name: str) -> tuple[bool, bool, bool]:
+    beside = parts.companions_in(source, settings)
+
+    def promise(name: str) -> tuple[bool, bool, bool, bool]:
+        """Beside its sites the main sheet has the weights; beside its clients it has none."""
         head = [cells for _, cells in itertools.islice(filled(_rows(book[name], set())), HEAD)]
         known = any(familiarity(cells, settings) > 1 for cells in head)
         listed = bool(use and head and any(text in use.ids for text in head[-1][:1]))
-        return known or listed, book[name].sheet_state == "visible" and len(head) > 1, bool(head)
+        visible = book[name].sheet_state == "visible" and len(head) > 1
+        weighted = any(is_count(text) for cells in head[:5] for text in cells[:50])
+        if use or not beside or not visible:
+            suits = False
+        elif beside & {"clients", "vertices"}:
+            suits = not weighted and any(readings(text) for text in head[-1])
+        else:
+            suits = weighted
+        return suits, known or listed, visible, bool(head)
 
     promises = {name: promise(name) for name in names}
     chosen = max(promises, key=promises.__getitem__)

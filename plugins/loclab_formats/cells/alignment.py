@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from loclab import DataSettings, Source
 from loclab_formats.cells.headers import HEAD, extent, filled, header_row
-from loclab_formats.cells.numerals import counts_up
+from loclab_formats.cells.numerals import counts_up, readings
 from loclab_formats.cells.table import Row
-from loclab_formats.cells.vocabulary import NAMES, plain_name
+from loclab_formats.cells.vocabulary import KNOWN_NAMES, NAMES, plain_name
 
 
 def aligned(
@@ -49,23 +49,17 @@ def _packed(cells: Sequence[str]) -> list[str]:
 
 
 def _is_padded(header: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
-    """In a true table all lines have as many tabs, but for those that would end a line."""
-    names, width = _packed(header), len(_packed(body[0]))
-    if len({len(cells) for cells in (header, *body)}) == 1:
-        return False
-    gapped = any(len(_packed(row[1:])) < extent(row[1:]) for row in (header, *body))
-    shifted = any(extent(row) != extent(header) for row in body)
-    if not gapped or not shifted:
-        return False
+    """Whether the cells stand under their headers only once each run of tabs counts as one."""
+    names, widths = _packed(header), {len(_packed(cells)) for cells in body}
     cornered = not header[0].strip() and bool(body[0][0].strip())
-    if "" in (text.strip() for text in header[extent(header) - len(names) : extent(header)]):
-        return len(names) in (width, width - cornered) or extent(body[0]) < extent(header)
-    wider = any(extent(row) > extent(header) for row in body)
-    return (
-        (wider or len(names) == width)
-        and len(names) + cornered >= width
-        and all(len(_packed(row)) == width for row in body)
-    )
+    fitting = widths in ({len(names)}, {len(names) + cornered})
+    if any(extent(cells) > extent(header) for cells in body):
+        return fitting and any(len(_packed(cells)) < extent(cells) for cells in (header, *body))
+    unnamed = [c for c in range(cornered, extent(header)) if not header[c].strip()]
+    strays = any(cells[c].strip() for cells in body for c in unnamed if c < len(cells))
+    short = any(extent(cells) < extent(header) for cells in body)
+    even = len({len(cells) for cells in (header, *body)}) == 1
+    return strays and short and (fitting or not even)
 
 
 def _unpadded(source: Source, rows: Iterator[Row], width: int, header: int) -> Iterator[Row]:
@@ -77,7 +71,7 @@ def _unpadded(source: Source, rows: Iterator[Row], width: int, header: int) -> I
 
 
 def _lacks_corner(source: Source, line: int, header: Sequence[str], body: Sequence[Row]) -> bool:
-    """R's `write.table` quotes its row names, or else they count the rows or repeat the header."""
+    """Whether the cell too many in each row is its name, as R's `write.table` has it."""
     names = _packed(header)
     if len(names) != extent(header) or any(extent(cells) != len(names) + 1 for _, cells in body):
         return False
@@ -85,5 +79,10 @@ def _lacks_corner(source: Source, line: int, header: Sequence[str], body: Sequen
     quoted = all(lines[number - 1].startswith('"') for number in (line, body[0][0]))
     labelled = plain_name(names[0]) in NAMES["id"]
     texts = all(not cells[1].strip()[:1].isdigit() for _, cells in body)
-    numbered = counts_up(firsts) and firsts[0] == "1" and len(firsts) > 1
-    return set(firsts) <= set(names) or ((quoted or numbered) and (texts or not labelled))
+    indented = lines[line - 1].startswith(" ")
+    numbered = counts_up(firsts) and len(firsts) > 1 and (firsts[0] == "1" or indented)
+    costs = all(readings(text.strip()) for _, cells in body for text in _packed(cells)[1:20])
+    named = (
+        costs and not any(map(readings, firsts)) and KNOWN_NAMES.isdisjoint(map(plain_name, names))
+    )
+    return set(firsts) <= set(names) or named or ((quoted or numbered) and (texts or not labelled))

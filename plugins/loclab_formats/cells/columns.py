@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from loclab import InputError, listing, unknown
+from loclab_formats.cells.numerals import counts_up
 from loclab_formats.cells.questions import question, setting
 from loclab_formats.cells.table import Table
 from loclab_formats.cells.vocabulary import DERIVED, KEYWORDS, NAMES, plain_name, words
@@ -36,8 +37,7 @@ class Columns:
             plain_name(header) if DERIVED.isdisjoint(found) else "".join(words(header))
             for header, found in zip(self.table.header, self.words, strict=True)
         ]
-        for column in filter(self._counts_rows, range(len(self.names))):
-            self.names[column] = ""
+        self._unname_row_numbers()
         self.given = {role: self._given(role, header) for role, header in self.named.items()}
         for role, header in self.hints.items():
             if role not in self.given and (matches := self._matches(header)):
@@ -176,19 +176,33 @@ class Columns:
             )
         ]
 
-    def _counts_rows(self, column: int) -> bool:
-        """R calls the row numbers `X`, and pandas `Unnamed: 0`, in a table that is saved twice."""
-        header = self.table.header[column]
-        if header.upper() != "X":
-            return bool(re.fullmatch(r"X\.\d|Unnamed: \d+(\.\d)?|\.\.\.\d", header))
-        texts = self.table.cells[:1000, column].tolist()
-        if not all(map(str.isdigit, texts)) or len(set(texts)) < len(texts):
-            return False
-        others = self.names[:column] + self.names[column + 1 :]
-        if "x" in others:
-            return "x" in others[column:]
-        partnered = not set(NAMES["y"]).isdisjoint(others)
-        return not partnered or ("y" not in others and not set(NAMES["x"]).isdisjoint(others))
+    def _unname_row_numbers(self) -> None:
+        """R heads the row names `X`, and pandas `Unnamed: 0`, in a table that is saved twice."""
+        table, names = self.table, self.names
+
+        def counts(column: int) -> bool:
+            texts = table.cells[:1000, column].tolist()
+            return all(map(str.isdigit, texts)) and len(set(texts)) == len(texts)
+
+        for column, header in enumerate(table.header):
+            if re.fullmatch(r"Unnamed: \d+(\.\d)?|\.\.\.\d", header):
+                names[column] = ""
+            elif re.fullmatch(r"X\.\d", header) and "X" in table.header:
+                numbers = counts_up(table.cells[:1000, column].tolist())
+                names[column] = "" if numbers or "y" not in names else "x"
+        if "X" in table.header:
+            column = table.header.index("X")
+            others = {*names[:column], *names[column + 1 :]}
+            rival, partner = (not others.isdisjoint(NAMES[axis]) for axis in "xy")
+            if not partner:
+                numbers = counts(column) or not table.is_numeric(column)
+            else:
+                up = counts_up(table.cells[:1000, column].tolist())
+                numbers = rival and (
+                    up or (counts(column) and ("x" in others or "y" not in others))
+                )
+            if numbers:
+                names[column] = ""
 
     def _given(self, role: str, header: str) -> int | None:
         matches = self._matches(header)

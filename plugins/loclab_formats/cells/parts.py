@@ -23,11 +23,7 @@ def candidates(
     free = [name for name in names if not use or name not in use.taken]
     if use and (called := [name for name in free if _is_called(name, use.setting)]):
         return called
-    others = [
-        other
-        for other, path in settings.files().items()
-        if path.resolve() == source.path.resolve() and not (use and use.setting == other)
-    ]
+    others = companions_in(source, settings) - {use.setting if use else ""}
     named = {**settings.sheets, **settings.layers}
     spoken_for = {named[other].strip().casefold() for other in others if other in named}
     left = [
@@ -37,6 +33,12 @@ def candidates(
         and not any(_is_called(name, other) for other in others if other not in named)
     ]
     return left or free or list(names)
+
+
+def companions_in(source: Source, settings: DataSettings) -> set[str]:
+    """The settings, such as `sites`, that name this very file."""
+    files = settings.files().items()
+    return {name for name, path in files if path.resolve() == source.path.resolve()}
 
 
 def key_for(kind: str, use: Companion | None) -> str:

@@ -126,8 +126,8 @@ class Table:
             if text not in values and text.casefold() not in ABSENT | {"0", "inf"}:
                 cause = f"expected a cost with its unit, like the others, found '{text[:40]}'"
                 raise self.error(cause, index // len(columns), columns[index % len(columns)])
-        first = next(text for text in texts if values.get(text, 0) or text == texts[-1])
-        self.source.warn(f"costs are taken in {unit}, so '{first}' is {values.get(first, 0):g}")
+        longest = max(sorted(values), key=values.__getitem__)
+        self.source.warn(f"costs are taken in {unit}, so '{longest}' is {values[longest]:g}")
         values |= {"0": 0}
         return np.reshape([values.get(text, math.nan) for text in texts], (len(self), -1)), unit
 

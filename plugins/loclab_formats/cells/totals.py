@@ -8,7 +8,7 @@ import numpy as np
 
 from loclab import Bools, Floats, InputError
 from loclab_formats.cells.numerals import readings
-from loclab_formats.cells.table import Table
+from loclab_formats.cells.table import UNCOMPUTED, Table
 from loclab_formats.cells.vocabulary import plain_name, words
 
 _SUMS = ("total", "totals", "sum", "all", "overall", "итого", "итог", "всего", "сумма")
@@ -58,6 +58,8 @@ def _total_row(table: Table) -> int | None:
         given = np.isfinite(numbers[row]) & (numbers[row] != 0)
         values, parts = numbers[row, given], others[given]
         if label and (plain_name(label) in _SURE or _is_margin(table, row, label)):
+            return row
+        if label and UNCOMPUTED in table.cells[row].tolist():
             return row
         if given.any() and parts.shape[1] > 1:
             sums = _matches(np.ma.sum, values, parts)

@@ -47,8 +47,8 @@ KNOWN_NAMES = frozenset(name for names in NAMES.values() for name in names)
 TIMES = _set("time times duration durations minutes mins seconds secs hours traveltime drivetime")
 _COST_WORDS = TIMES | _set(f"{_COSTS} distances costs length meters metres kilometers kilometres")
 KEYWORDS = {
-    "longitude": _set("longitude lon lng long долгота"),
-    "latitude": _set("latitude lat широта"),
+    "longitude": _set("longitude lon lng long долгота länge längengrad longitud"),
+    "latitude": _set("latitude lat широта breite breitengrad latitud"),
     "x": _set("easting eastings"),
     "y": _set("northing northings"),
     "cost": _COST_WORDS,
@@ -71,6 +71,11 @@ DERIVED = _set(
     "плотность ранг"
 )
 """Words that make a column a figure about a count or a cost, and not the thing itself."""
+SHARES = _set("% pct percent percentage share rate ratio index")
+_QUALIFIERS = _set(
+    "tot total sum est estimate estimated n no nr num number count of per all annual yearly "
+    "monthly weekly daily year month week day census client customer max min чел"
+)
 
 _UNIT = re.compile(r"(?<=\w)(\s*[(\[].*|[\s_,]+(m|km|mi|miles|ft|s|deg|dd|м|км|мин|чел)\.?)$")
 _WORD = re.compile(r"km[2²]|mi2|\d+|[^\W\d_]+|%")
@@ -98,8 +103,19 @@ def words(header: str) -> list[str]:
 
 
 def is_count(header: str) -> bool:
-    """Whether a header names something that a client has more or less of."""
-    return not COUNTS.isdisjoint(words(header)) or plain_name(header) in ("count", "freq", "size")
+    """Whether a header is a count, as `Orders per day` is and the site `Sales Office` is not."""
+    found = _gist(header)
+    return (bool(found) and found <= COUNTS) or header in ("w", "wt", "n", "Count", "count", "Freq")
+
+
+def is_statistic(header: str) -> bool:
+    """Whether a header is a figure about a count, such as a density or a rank."""
+    found = _gist(header)
+    return found <= COUNTS | DERIVED | SHARES and bool(found & (COUNTS | {"density", "rank"}))
+
+
+def _gist(header: str) -> set[str]:
+    return {word for word in words(header) if not word.isdigit()} - _QUALIFIERS
 
 
 def unit_in(header: str) -> str:
@@ -109,5 +125,5 @@ def unit_in(header: str) -> str:
 
 
 def pattern(label: str) -> str:
-    """What the labels of a series share: `V1` and `V23` give the same."""
-    return re.sub(r"\d+", "0", label.casefold())
+    """What the labels of a series share: `V1` and `V23`, or `Depot A` and `Depot B`."""
+    return re.sub(r"\d+", "0", re.sub(r"\b[A-Z]$", "#", label).casefold())

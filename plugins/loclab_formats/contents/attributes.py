@@ -8,16 +8,15 @@ import numpy as np
 from loclab import Floats, InputError, Ints, Points
 from loclab_formats.cells.columns import WEIGHTS, Columns
 from loclab_formats.cells.numerals import ABSENT
-from loclab_formats.cells.vocabulary import DERIVED, PEOPLE, is_count, words
+from loclab_formats.cells.vocabulary import DERIVED, PEOPLE, SHARES, is_count, words
 
 YES = ("yes", "true", "1", "1.0", "y", "t", "да", "истина")
 NO = ("no", "false", "0", "0.0", "n", "f", "", "нет", "ложь")
 
 _POPULATION = re.compile(
-    r"(tot|total|sum|est|estimated|resident|census)?(population|pop|население)"
+    r"(tot|total|sum|est|estimated|resident|census)?(population|pop|inhabitants|residents|население)"
     r"(tot|total|est|estimate|estimated|sum|count|size|census|\d)*"
 )
-_SHARES = {"%", "pct", "percent", "percentage", "share", "per", "rate", "ratio", "index", "year"}
 _STATES = {
     "open": ("open", "opened", "existing", "current", "required", "fixed", "открыт"),
     "closed": ("closed", "excluded", "forbidden", "barred", "unavailable", "закрыт"),
@@ -125,7 +124,8 @@ class Attributes:
 def offer_weights(columns: Columns, counts_only: bool = False) -> None:
     """Say which columns might have been the weight: with a warning, if one is a count."""
     spare = sorted(_spare_numbers(columns), key=lambda c: "pop" not in columns.names[c])
-    counts = [c for c in spare if is_count(columns.table.header[c]) or "pop" in columns.names[c]]
+    counts = [c for c in spare if is_count(columns.table.header[c]) or columns.words[c] & PEOPLE]
+    counts = [column for column in counts if not columns.words[column] & DERIVED]
     if counts or (spare and not counts_only):
         offer = f"data.columns.weight can name one of {columns.headers(counts or spare, 4)}"
         source = columns.table.source
@@ -134,10 +134,10 @@ def offer_weights(columns: Columns, counts_only: bool = False) -> None:
 
 def _likely_weight(columns: Columns, counts: bool) -> int | None:
     """The one column that counts people. A total goes before a part, such as `population_male`."""
-    spare = [c for c in _spare_numbers(columns) if not columns.words[c] & (DERIVED | _SHARES)]
+    spare = [c for c in _spare_numbers(columns) if not columns.words[c] & (DERIVED | SHARES)]
     totals = [c for c in spare if _POPULATION.fullmatch(columns.names[c])]
     parts = [c for c in spare if re.match("(total)?(population|население)", columns.names[c])]
-    parts = [c for c in parts if not re.search("dens|rank", columns.names[c])]
+    parts = [c for c in parts if not re.search("dens|rank|per|year", columns.names[c])]
     others = [c for c in spare if counts and is_count(columns.table.header[c])]
     likely = totals or parts or others
     if len(likely) != 1:

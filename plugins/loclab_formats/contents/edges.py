@@ -49,11 +49,14 @@ def read_edges(columns: Columns, settings: DataSettings) -> Dataset:
 def read_streets(columns: Columns, settings: DataSettings, pieces: Pieces) -> Dataset:
     """Give edges the lengths and the directions that their rows state."""
     table, (network, rows, shares) = columns.table, pieces
-    reverse, unit = columns.find("reverse_cost"), ""
-    if reverse is not None:
+    unit = ""
+    if reverses := columns.peek("reverse_cost"):
+        reverse = min(reverses, key=lambda column: len(table.header[column]))
+        columns.assign("reverse_cost", reverse)
         network = _by_reverse_cost(columns, reverse, pieces)
         content = "edges with a cost for each direction, where a negative one means no way"
     else:
+        columns.assign("reverse_cost", None)
         oneway = columns.find("oneway")
         measured = not np.isnan(network.lengths).any()
         lengths, unit = read_lengths(columns, optional=measured)
@@ -111,7 +114,8 @@ def _by_reverse_cost(columns: Columns, reverse: int, pieces: Pieces) -> Network:
     if costs and "length" not in columns.given | columns.used:
         columns.assign("length", costs[0])
     length = columns.require("length")
-    columns.warn_of_rivals("length")
+    if "cost" not in columns.given:
+        columns.warn_of_rivals("length")
     partner = f"reverse_{table.header[length]}".casefold()
     own = [c for c, name in enumerate(table.header) if name.casefold() == partner]
     if "reverse_cost" not in columns.given and own:

@@ -11,10 +11,11 @@ def close_gaps(
     """Make each NaN infinite, and say so."""
     if (gaps := np.isnan(costs)).any():
         row, column = np.unravel_index(gaps.argmax(), gaps.shape)
+        some = f"{gaps.sum():,} pairs have" if gaps.sum() > 1 else "1 pair has"
         source.warn(
-            f"{gaps.sum():,} pairs have {lack}, such as '{clients.ids[row]}' with "
-            f"'{sites.ids[column]}', and count as unreachable"
-            + "; for a network set data.table=edges"
+            f"{some} {lack}, such as '{clients.ids[row]}' with '{sites.ids[column]}'; "
+            "such a pair counts as unreachable"
+            + " (for a network, set data.table=edges)"
             * network
         )
         costs[gaps] = np.inf
@@ -25,6 +26,6 @@ def warn_if_wide(source: Source, costs: Floats, settings: DataSettings) -> None:
     clients, sites = costs.shape
     if clients < sites and settings.transpose is None and not (settings.clients or settings.sites):
         source.warn(
-            f"it has {clients:,} clients for {sites:,} sites; if it is transposed, with the sites "
-            "first, set data.transpose=true"
+            f"it has more sites ({sites:,}) than clients ({clients:,}); if it is transposed, with "
+            "the sites first, set data.transpose=true"
         )

@@ -10,7 +10,7 @@ from loclab_formats.cells.columns import Columns
 from loclab_formats.cells.numerals import ABSENT, counts_up, readings
 from loclab_formats.cells.questions import question
 from loclab_formats.cells.table import Table
-from loclab_formats.cells.vocabulary import COUNTS, NAMES, SITES, pattern, words
+from loclab_formats.cells.vocabulary import NAMES, SITES, is_count, pattern, words
 
 CORNERS = {"", "fromto", "origindestination", "clientsite", "rowlabels", "названиястрок"} | {
     *NAMES["from"],
@@ -141,12 +141,12 @@ def _label_among_numbers(columns: Columns) -> int | None:
     serial = len(table.header) > 1 and pattern(table.header[0]) == pattern(table.header[1])
     if serial or has_zero_diagonal(table) or len(set(texts)) < len(texts):
         return None
-    if columns.words[0] & COUNTS:
+    if is_count(table.header[0]):
         return None
-    if (counts_up(texts) and len(texts) > 2) or any(re.match(r"0\d", text) for text in texts):
+    if any(re.match(r"0\d", text) for text in texts):
         return 0
     whole, usual = all(map(str.isdigit, texts)), _among(table, texts)
-    if whole and not usual:
+    if (whole and not usual) or (counts_up(texts) and len(texts) > 2):
         table.source.warn(
             f"'{table.header[0]}' is taken as the ids; for a site, set data.columns.id=none"
         )

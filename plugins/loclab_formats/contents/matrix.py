@@ -11,11 +11,11 @@ from loclab_formats.cells.questions import question
 from loclab_formats.cells.table import Table
 from loclab_formats.cells.totals import is_summary, sums_up
 from loclab_formats.cells.vocabulary import (
-    COUNTS,
-    DERIVED,
     KNOWN_NAMES,
     NAMES,
     SITES,
+    is_count,
+    is_statistic,
     pattern,
     plain_name,
     words,
@@ -24,6 +24,8 @@ from loclab_formats.contents import margins
 from loclab_formats.contents.attributes import Attributes
 from loclab_formats.contents.coordinates import has_coordinates, read_coordinates
 from loclab_formats.contents.gaps import close_gaps, warn_if_wide
+
+_SAMPLE = 1000
 
 
 def read_matrix(columns: Columns, settings: DataSettings) -> Dataset:
@@ -35,13 +37,15 @@ def read_matrix(columns: Columns, settings: DataSettings) -> Dataset:
     columns, weights = _without_weight_row(columns, label, settings)
     table = columns.table
     rows = Points.numbered(len(table)) if label is None else Points(table.ids(label))
-    own = [c for c, name in enumerate(table.header) if name in rows.index and c != label]
+    own = [
+        c for c, name in enumerate(table.header) if name in rows.index and label not in (c, None)
+    ]
     columns.set_aside(*own)
     if has_coordinates(columns) and "z" not in columns.names:
         rows = dataclasses.replace(read_coordinates(columns, settings), ids=rows.ids)
     attributes = Attributes(columns)
     attributes.of_sites() if settings.transpose else attributes.of_clients(counts=True)
-    across = sorted(own + _cost_columns(columns, own))
+    across = sorted(own + _cost_columns(columns))
     if not across:
         raise columns.error("the matrix has no column of costs")
     costs, unit = table.costs(across)
@@ -50,6 +54,8 @@ def read_matrix(columns: Columns, settings: DataSettings) -> Dataset:
         [across[at] for at in kept],
         costs if len(kept) == len(across) else costs[:, kept],
     )
+    if any(table.header):
+        _warn_of_odd_site(columns, across, costs, rows)
     columns.set_aside(*across)
     first, second = ("site", "client") if settings.transpose else ("client", "site")
     columns.report(f"a matrix of costs, with a row for each {first} and a column for each {second}")
@@ -123,7 +129,7 @@ def _without_weight_row(
     table = columns.table
     names = [] if label is None else table.cells[:, label].tolist()
     ends = (row for row in (0, len(names) - 1) if names and names[row] not in table.header)
-    row = next((row for row in ends if plain_name(names[row]) in COUNTS), None)
+    row = next((row for row in ends if is_count(names[row])), None)
     if row is None or settings.transpose is False or len(table) < 2:
         return columns, None
     if not settings.transpose:
@@ -137,34 +143,41 @@ def _without_weight_row(
     return columns.on(table.keeping([n for n in range(len(table)) if n != row])), weights
 
 
-def _cost_columns(columns: Columns, own: list[int]) -> list[int]:
+def _cost_columns(columns: Columns) -> list[int]:
     """The free columns, but for those that plainly describe the rows, such as names and counts."""
     table, free = columns.table, columns.free()
     series = Counter(pattern(table.header[column]) for column in free)
-    describing = [
-        column
-        for column in free
-        if series[pattern(table.header[column])] == 1 or columns.words[column] & COUNTS
-        if {word for word in columns.words[column] if not word.isdigit()} & (COUNTS | DERIVED)
-        or (
-            columns.names[column] in (*NAMES["id"], "area", "state", "region")
-            and not table.is_numeric(column)
-        )
-    ]
-    if describing:
+    counts = [c for c in free if is_count(table.header[c]) or is_statistic(table.header[c])]
+    counts = [c for c in counts if series[pattern(table.header[c])] < max(2, len(free))]
+    if counts:
         table.source.warn(
-            f"{columns.headers(describing)} is taken as no site, and is not used; "
+            f"{columns.headers(counts)} is taken as no site, and is not used; "
             "data.columns.weight can name it, and a site needs another name"
         )
-    across = [column for column in free if column not in describing]
-    usual = len(own) or max(series.values(), default=0)
-    odd = [c for c in across if own or series[pattern(table.header[c])] < usual]
-    if len(odd) == 1 and usual > 1 and not is_summary(table.header[odd[0]]):
-        table.source.warn(
-            f"{columns.headers(odd)} is taken as a site, though it is named unlike the others; "
-            f"if it is the weight, set {columns.setting('weight', odd[0])}"
-        )
-    return across
+    labels = (*NAMES["id"], "area", "state", "region", "address")
+    names = [c for c in free if columns.names[c] in labels and not table.is_numeric(c)]
+    return sorted(set(free).difference(counts, names))
+
+
+def _warn_of_odd_site(columns: Columns, across: list[int], costs: Floats, rows: Points) -> None:
+    """A first or last column that is unlike all the others may be a weight by an unknown name."""
+    headers = [columns.table.header[column] for column in across]
+    if len(across) < 3 or "weight" in columns.given or columns.used.get("weight") is not None:
+        return
+    finite = np.where(np.isfinite(sample := costs[:_SAMPLE]), sample, 0)
+    traits: list[list[object]] = [
+        [pattern(header) for header in headers],
+        [header in rows.index and not header.isdigit() for header in headers],
+        [header[:1].islower() for header in headers],
+        ((finite % 1).any(axis=0) | (len(rows) < 3)).tolist(),
+        (finite.mean(axis=0) > 10 * np.median(finite.mean(axis=0))).tolist(),
+    ]
+    for at in (0, len(across) - 1):
+        if any(len(set(trait)) == 2 and trait.count(trait[at]) == 1 for trait in traits):
+            columns.table.source.warn(
+                f"{columns.headers([across[at]])} is taken as a site, though it is unlike the "
+                f"others; if it is the weight, set {columns.setting('weight', across[at])}"
+            )
 
 
 def _without_totals(

@@ -14,7 +14,8 @@ from loclab import DataSettings, InputError
 from loclab_formats.cells.columns import Columns
 from loclab_formats.cells.numerals import ABSENT, counts_up, readings
 from loclab_formats.cells.questions import question
-from loclab_formats.cells.vocabulary import COUNTS, KEYWORDS, SITES, TIMES
+from loclab_formats.cells.table import UNCOMPUTED
+from loclab_formats.cells.vocabulary import KEYWORDS, KNOWN_NAMES, NAMES, SITES, TIMES, is_count
 from loclab_formats.contents import margins
 from loclab_formats.contents.coordinates import GLOBE, PLANE, has_coordinates, looks_like_degrees
 
@@ -30,24 +31,14 @@ Claims = dict[str, Strength]
 """How strongly the table suggests each thing that it may list."""
 
 _MEANINGS = {
-    "points": "places with coordinates, one to a row",
+    "points": "places with coordinates, where x runs east",
     "matrix": "a matrix of costs, with a column for each site",
     "pairs": "finished costs, where a pair without a row is unreachable",
     "edges": "a road network, where paths run over several rows",
 }
 _STREET_NAMES = {"length", "длина", "u", "v", "tail", "head", "fromnode", "initnode", "node1"}
-_AXIS_WORDS = {
-    "x",
-    "y",
-    "coord",
-    "coords",
-    "utm",
-    "breite",
-    "länge",
-    "laenge",
-    "latitud",
-    "longitud",
-}
+_AXIS_WORDS = {"x", "y", "coord", "coords", "utm"}
+_FIGURE = re.compile(r"[+\-.,]?\d|PT?\d|inf", re.IGNORECASE)
 _SERIAL = re.compile(r"[VX]?\d")
 """How pandas and R head the columns of a bare array, be it of costs or of coordinates."""
 _MOST_STREETS = 5
@@ -116,13 +107,16 @@ def _claims(columns: Columns, settings: DataSettings) -> Claims:
 def _points_claim(columns: Columns) -> Iterator[tuple[str, Strength]]:
     table = columns.table
     if has_coordinates(columns):
-        axes = {"x", "y", "z"} <= set(columns.names) and "x" not in columns.given
-        yield "points", LIKELY if axes else CLEAR
+        unknown = [c for c, name in enumerate(columns.names[:20]) if name not in KNOWN_NAMES]
+        costs = [c for c in unknown if table.is_numeric(c) and not is_count(table.header[c])]
+        yield "points", LIKELY if len(costs) > 1 or "z" in columns.names else CLEAR
     elif has_coordinates(columns, loosely=True):
         yield "points", CLEAR
     elif any(map(columns.has, (*GLOBE, *PLANE))) or len(_axes(columns)) == 2:
         yield "points", LIKELY
-    elif len(table.header) < min(5, len(table)) and all(map(_SERIAL.fullmatch, table.header[1:])):
+    elif _axes(columns, roughly=True) or (
+        len(table.header) < min(5, len(table)) and all(map(_SERIAL.fullmatch, table.header[1:]))
+    ):
         yield "points", POSSIBLE
 
 
@@ -131,10 +125,11 @@ def _matrix_claim(columns: Columns) -> Iterator[tuple[str, Strength]]:
     square = margins.has_zero_diagonal(table)
     square = square or (margins.is_bare(table) and margins.has_zero_diagonal(table.headerless()))
     sample = [text for text in table.cells[:20, 1:20].flat if text.casefold() not in ABSENT]
-    numeric = 2 * sum(text[:1].isdigit() or bool(readings(text)) for text in sample) >= len(sample)
+    figures = [text for text in sample if _FIGURE.match(text) or text == UNCOMPUTED]
+    numeric = 2 * len(figures) >= len(sample)
     corner = columns.names[0] in margins.CORNERS or bool(columns.words[0] & SITES)
     if has_coordinates(columns):
-        if columns.names[0] and corner and numeric:
+        if columns.names[0] in NAMES["client"] and numeric:
             yield "matrix", POSSIBLE
     elif square or (corner and numeric and len(table.header) > 2 and not columns.has("cost")):
         yield "matrix", LIKELY
@@ -145,7 +140,7 @@ def _is_hunch(columns: Columns) -> bool:
     return not any(columns.has(axis, loosely=True) for axis in (*GLOBE, *PLANE))
 
 
-def _axes(columns: Columns) -> list[int]:
+def _axes(columns: Columns, roughly: bool = False) -> list[int]:
     """Two columns that seem to hold coordinates, by their headers or by their numbers."""
     table, axis_words = columns.table, _AXIS_WORDS.union(*(KEYWORDS[axis] for axis in GLOBE))
     numeric = [c for c in range(1, min(len(table.header), 8)) if table.is_numeric(c)]
@@ -155,19 +150,18 @@ def _axes(columns: Columns) -> list[int]:
             return sorted(named, key=columns.names.__getitem__)
     if len(named := [c for c in numeric if columns.words[c] & axis_words]) == 2:
         return named
-    spare = [c for c in numeric if not columns.words[c] & COUNTS]
+    spare = [c for c in numeric if not is_count(table.header[c])]
     try:
         values = table.keeping(range(min(len(table), 200))).block(spare, signed=True, small=True)
     except InputError:
         return []
     aloof = np.abs(values).min(axis=0) > 2 * np.ptp(values, axis=0)
-    if len(spare) < 4 and len(table) > 2:
-        for at in range(len(spare) - 1):
-            pair_of = values[:, at : at + 2]
-            if aloof[at : at + 2].any() and any(
-                map(looks_like_degrees, (pair_of, pair_of[:, ::-1]))
-            ):
-                return spare[at : at + 2]
+    for at in range(len(spare) - 1) if len(spare) < 4 and len(table) > 2 else ():
+        both = values[:, at : at + 2]
+        degrees = looks_like_degrees(both) or looks_like_degrees(both[:, ::-1])
+        rough = roughly and ((both % 1).any() or aloof[at : at + 2].all())
+        if aloof[at : at + 2].any() and (degrees or rough):
+            return spare[at : at + 2]
     return []
 
 
@@ -235,7 +229,7 @@ def _settings(columns: Columns, content: str) -> str:
     """All that a reading needs, ready to paste."""
     if content != "points" or has_coordinates(columns, loosely=True):
         return f"data.table={content}"
-    axes = _axes(columns) or [len(columns.names) - 2, len(columns.names) - 1]
+    axes = _axes(columns, roughly=True) or [len(columns.names) - 2, len(columns.names) - 1]
     return " ".join(columns.setting(role, at) for role, at in zip(PLANE, axes, strict=True))
 
 

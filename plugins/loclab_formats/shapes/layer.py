@@ -115,16 +115,16 @@ def read_layer(layer: Layer, use: Companion | None) -> Dataset:
         return read_points(layer.columns, layer.settings, use, Points(()))
     for dimension, name in (
         (NOTHING, "no geometry"),
-        (POINT, "points"),
-        (LINE, "lines"),
-        (POLYGON, "polygons"),
+        (POINT, "a point"),
+        (LINE, "a line"),
+        (POLYGON, "a polygon"),
     ):
         if (left := ~kept & (dimensions == dimension)).any() and not (
             zoned and dimension == POLYGON
         ):
             table = layer.columns.table
             which = f"{table.unit} {listing(table.lines[left].tolist(), 5)}"
-            source.warn(f"{left.sum():,} features with {name} are left out: {which}")
+            source.warn(f"what has {name} is left out: {which}")
     if not kept.any():
         raise source.error("expected lines" if roads else "expected points or polygons")
     if roads:
@@ -134,7 +134,7 @@ def read_layer(layer: Layer, use: Companion | None) -> Dataset:
     if zoned and (count := np.count_nonzero(dimensions == POLYGON)):
         data.forbidden = _zones(layer, data.crs, exact=False)
         source.warn(
-            f"{count:,} polygons are taken as forbidden zones; as places, set data.table=points"
+            f"the polygons ({count:,}) are taken as forbidden zones; as places, set data.table=points"
         )
     return data
 

@@ -21,3 +21,9 @@ def read(write):
     return lambda content, name="table.csv", **data: loading.read(
         write(name, content), DataSettings(**data)
     )
+
+
+@pytest.fixture
+def reread():
+    """Read a file that is saved already."""
+    return lambda path, **data: loading.read(path, DataSettings(**data))

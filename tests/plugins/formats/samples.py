@@ -124,3 +124,7 @@ def content(data):
     clients, sites, costs = data.cost_table()
     weights = clients.column("weight")
     return clients.ids, sites.ids, weights.tolist(), np.round(costs, 6).tolist()
+
+
+def warnings_of(data):
+    return "\n".join(note for note in data.notes if note.startswith("Warning:"))
