@@ -54,7 +54,7 @@ def check(name, document, settings, seeds, solver=None):
     def optimum(instance, unit, shift):
         result = loclab.solve(loclab.load(instance, name, **settings(unit, shift)), solver)
         assert result.status in ("optimal", "infeasible"), result.message
-        return result.objective and result.objective / (unit if name in SCALED else 1)
+        return -1 if result.objective is None else result.objective / unit ** (name in SCALED)
 
     for seed in range(seeds):
         exact = optimum(document(seed, 1, 0), 1, 0)
@@ -111,7 +111,9 @@ def test_the_follower_in_the_plane():
 
 def test_the_leader_in_the_plane():
     def kept(seed, unit, shift):
-        problem = loclab.load({"clients": grid(seed, unit, shift)[::-1]}, "plane-centroid", p=2, r=1)
+        problem = loclab.load(
+            {"clients": grid(seed, unit, shift)[::-1]}, "plane-centroid", p=2, r=1
+        )
         return problem.evaluate(shift + unit * np.array([[1.0, 1], [2, 2]])).value
 
     for seed in range(3):
@@ -126,7 +128,9 @@ def test_mirror_images_on_the_globe_tie():
 
 @pytest.mark.parametrize("costs", [[[1, 1 - 1e-11]], [[10**15, 10**15 - 1]]])
 def test_a_small_but_true_difference_is_no_tie(costs):
-    assert loclab.solve(loclab.load({"costs": costs}, "medianoid", r=1, leader=["1"])).objective == 1
+    assert (
+        loclab.solve(loclab.load({"costs": costs}, "medianoid", r=1, leader=["1"])).objective == 1
+    )
 
 
 def test_a_client_between_two_vertices_goes_to_the_same_one_in_any_order():
@@ -150,5 +154,5 @@ def test_a_huge_edge_changes_no_maxisum_optimum_or_is_refused(seed):
     for length in (1e4, 1e6, 1e7):
         result = solved(length)
         assert (result.status, result.objective) == ("optimal", pytest.approx(right, rel=1e-7))
-    with pytest.raises(loclab.InputError, match="edge 3-7 .* precision"):
+    with pytest.raises(loclab.InputError, match=r"edge 3-7 .* precision"):
         solved(1e12)

@@ -86,18 +86,20 @@ def _rows(source: Source, text: str, separator: str) -> Iterator[Row]:
     elif '" ' in text:
         text = re.sub(f'" ++(?={re.escape(separator)}|\n|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    line, widths, comments = 1, (0, 0), list[int]()
+    line, last, comments = 1, (list[str](), list[str]()), list[int]()
     try:
         for cells in reader:
             if cells and _is_comment(cells):
                 comments.append(line)
             elif cells:
-                widths = widths[1], len(cells)
+                last = last[1], cells
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error:
         raise source.error("a quoted cell is not closed, or text follows its quote", line) from None
-    if widths[1] < widths[0] and not text.endswith("\n") and "".join(cells).strip():
+    widths = [len(row) for row in last]
+    padded = separator == "\t" and widths[1] >= sum(map(bool, last[0]))
+    if widths[1] < widths[0] and not padded and not text.endswith("\n") and "".join(cells).strip():
         raise source.error("the file is cut short in this row", line - 1, widths[1] + 1)
     if comments:
         source.note(f"comments are passed over, on line {listing(comments, 5)}")

@@ -48,7 +48,11 @@ class Tntp(Reader):
         extra = max((len(words) for _, words in rows), default=0) - len(_LINK_COLUMNS)
         table = Table.of(source, _LINK_COLUMNS + [""] * extra, rows, native_points=True)
         require_arcs(table, file.count("NUMBER OF LINKS"))
-        zones = file.count("NUMBER OF ZONES") if settings.trips and "NUMBER OF ZONES" in file.tags else 0
+        zones = (
+            file.count("NUMBER OF ZONES")
+            if settings.trips and "NUMBER OF ZONES" in file.tags
+            else 0
+        )
         numbers, (tails, heads) = _in_use(table, file.count("NUMBER OF NODES"), zones)
         vertices = Points(tuple(map(str, numbers.tolist())))
         if len(rows[-1][1]) < len(rows[0][1]):

@@ -48,7 +48,8 @@ def _total_row(table: Table) -> int | None:
         for row in dict.fromkeys((-1, -2, -3, 0))
         if (label := next(filter(is_summary, table.cells[row, :3].tolist()), None))
     ]
-    if not summaries and not table.cells[-1, 0] and (table.cells[:-1, 0] != "").all():
+    unlabelled = not table.cells[-1, 0] and "" in table.cells[-1, 1:].tolist()
+    if not summaries and unlabelled and (table.cells[:-1] != "").all():
         summaries = [(-1, "")]
     if not summaries:
         return None

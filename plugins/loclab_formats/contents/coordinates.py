@@ -50,7 +50,9 @@ def guess_degrees(source: Source, xy: Floats, settings: DataSettings, mapped: bo
     """Whether coordinates without a system are degrees, as those that are `mapped` mostly are."""
     if settings.coordinates:
         return settings.coordinates == "geographic" and bool((np.abs(xy) <= DEGREE_LIMITS).all())
-    if looks_like_degrees(xy) or (mapped and _could_be_degrees(xy) and (xy % 1).any() and not settings.crs):
+    if looks_like_degrees(xy) or (
+        mapped and _could_be_degrees(xy) and (xy % 1).any() and not settings.crs
+    ):
         (source.note if looks_like_degrees(xy) else source.warn)(
             "x and y look like longitude and latitude, and are taken as such; "
             "if they are not, set data.coordinates=plane"

@@ -14,9 +14,7 @@ def close_gaps(
         some = f"{gaps.sum():,} pairs have" if gaps.sum() > 1 else "1 pair has"
         source.warn(
             f"{some} {lack}, such as '{clients.ids[row]}' with '{sites.ids[column]}'; "
-            "such a pair counts as unreachable"
-            + " (for a network, set data.table=edges)"
-            * network
+            "such a pair counts as unreachable" + " (for a network, set data.table=edges)" * network
         )
         costs[gaps] = np.inf
 

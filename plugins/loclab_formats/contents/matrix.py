@@ -169,10 +169,12 @@ def _warn_of_odd_site(columns: Columns, across: list[int], costs: Floats, rows: 
         [pattern(header) for header in headers],
         [header in rows.index and not header.isdigit() for header in headers],
         [header[:1].islower() for header in headers],
-        ((finite % 1).any(axis=0) | (len(rows) < 3)).tolist(),
+        ((finite % 1).any(axis=0) | (len(rows) < 5)).tolist(),
         (finite.mean(axis=0) > 10 * np.median(finite.mean(axis=0))).tolist(),
     ]
     for at in (0, len(across) - 1):
+        if headers[at] in rows.index or headers[at].isdigit():
+            continue
         if any(len(set(trait)) == 2 and trait.count(trait[at]) == 1 for trait in traits):
             columns.table.source.warn(
                 f"{columns.headers([across[at]])} is taken as a site, though it is unlike the "

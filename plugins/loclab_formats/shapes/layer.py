@@ -134,7 +134,7 @@ def read_layer(layer: Layer, use: Companion | None) -> Dataset:
     if zoned and (count := np.count_nonzero(dimensions == POLYGON)):
         data.forbidden = _zones(layer, data.crs, exact=False)
         source.warn(
-            f"the polygons ({count:,}) are taken as forbidden zones; as places, set data.table=points"
+            f"the polygons ({count:,}) are forbidden zones; for places, set data.table=points"
         )
     return data
 

@@ -11,7 +11,9 @@ import shapely
 
 def save_layer(path, shapes, crs="EPSG:4326", layer=None, encoding=None, **columns):
     """Add a layer to a file of the format that its suffix names."""
-    fields = [np.array(each, object if isinstance(each[0], str) else None) for each in columns.values()]
+    fields = [
+        np.array(each, object if isinstance(each[0], str) else None) for each in columns.values()
+    ]
     kind = shapes[0].geom_type if path.suffix == ".shp" else "Unknown"
     how = {"layer": layer, "crs": crs, "geometry_type": kind, "encoding": encoding}
     with warnings.catch_warnings(action="ignore"):
@@ -22,7 +24,9 @@ def save_layer(path, shapes, crs="EPSG:4326", layer=None, encoding=None, **colum
 def projected(shapes, crs):
     """Geometries in degrees, in another system."""
     transformer = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
-    return shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T.tolist())))
+    return shapely.transform(
+        shapes, lambda xy: np.column_stack(transformer.transform(*xy.T.tolist()))
+    )
 
 
 def save_book(path, **sheets):

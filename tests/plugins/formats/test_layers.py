@@ -28,7 +28,9 @@ def test_a_layer_is_chosen_by_name_or_as_the_one_that_is_left(tmp_path, reread):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1251"])
 def test_a_shapefile_needs_no_named_encoding(tmp_path, reread, encoding):
-    path = save_layer(tmp_path / "a.shp", TOWNS, UTM, None, encoding, name=["Тверь", "Омск"], вес=[1, 2])
+    path = save_layer(
+        tmp_path / "a.shp", TOWNS, UTM, None, encoding, name=["Тверь", "Омск"], вес=[1, 2]
+    )
     path.with_suffix(".cpg").unlink()
     assert content(reread(path))[1:] == (("Тверь", "Омск"), [1, 2], APART)
 
@@ -79,7 +81,7 @@ def test_features_without_a_geometry_are_left_out_aloud(tmp_path, reread, read, 
     [
         "geometry\nPOINT (0 0)\nPOINT (3 4)",
         "wkt_geom\tname\nPoint (0 0)\ta\nPointZ (3 4 9)\tb\n\tc",
-        "WKT;name\nPOLYGON ((-1 -1,1 -1,1 1,-1 1,-1 -1));a\nMULTIPOLYGON (((2 3,4 3,4 5,2 5,2 3)));b",
+        "WKT;name\nPOLYGON ((-1 -1,1 -1,1 1,-1 1,-1 -1));a\nMULTIPOLYGON (((2 3,5 3,2 6,2 3)));b",
         f"name,shape\na,{Point(0, 0).wkb_hex}\nb,{Point(3, 4).wkb_hex}",
     ],
 )
@@ -109,7 +111,10 @@ def test_lines_join_where_they_touch_but_not_where_they_only_cross(tmp_path, rer
 
 
 def test_a_line_shares_its_length_among_its_pieces(tmp_path, reread):
-    lines = [shapely.MultiLineString([[(0, 0), (3, 0)], [(3, 0), (4, 0)]]), LineString([(4, 0), (5, 0)])]
+    lines = [
+        shapely.MultiLineString([[(0, 0), (3, 0)], [(3, 0), (4, 0)]]),
+        LineString([(4, 0), (5, 0)]),
+    ]
     path = save_layer(tmp_path / "a.gpkg", lines, UTM, minutes=[8, 1], oneway=["B", "T"])
     assert content(reread(path))[3][::3] == [[0, 6, 8, inf], [9, 3, 1, 0]]
 

@@ -50,7 +50,9 @@ def test_open_sites_at_other_places_join_the_candidates(write):
 
 def test_the_open_sites_of_the_data_are_the_leaders(write):
     data = {"columns": {"open": "has"}}
-    assert loclab.solve(loclab.load(write("t.csv", TOWNS), "medianoid", data=data, r=1)).objective == 7
+    assert (
+        loclab.solve(loclab.load(write("t.csv", TOWNS), "medianoid", data=data, r=1)).objective == 7
+    )
 
 
 @pytest.mark.parametrize(
@@ -91,7 +93,9 @@ class Rented(PMedian):
 @pytest.fixture
 def rented(scratch_registry, write):
     loclab.register(Rented)
-    return lambda text, name="t.csv", **data: loclab.load(write(name, text), "rented", data=data, p=1)
+    return lambda text, name="t.csv", **data: loclab.load(
+        write(name, text), "rented", data=data, p=1
+    )
 
 
 def test_declared_columns_are_found_and_named(rented, write):
@@ -115,7 +119,10 @@ def test_declared_columns_are_found_and_named(rented, write):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("yearly_rent\n0,0,5\n1,1,-7", "line 3, column 'yearly_rent': yearly_rent must be at least 0"),
+        (
+            "yearly_rent\n0,0,5\n1,1,-7",
+            "line 3, column 'yearly_rent': yearly_rent must be at least 0",
+        ),
         ("yearly_rent\n0,0,5\n1,1,\n", "line 3, column 'yearly_rent': the yearly_rent is missing"),
         ("yearly_rent\n0,0,5\n1,1,ask", "line 3, column 'yearly_rent': expected a number"),
         ("rent\n0,0,5", r"no yearly_rent \(what a site costs\).*data\.columns\.yearly_rent=HEADER"),
@@ -135,7 +142,10 @@ def test_a_column_that_no_problem_declares_is_not_taken_for_ones(read):
 def test_declared_columns_and_marks_travel_in_a_snapshot(rented, read):
     data = read(TOWNS.replace("pop", "yearly_rent"), columns={"status": "state"})
     problem = build_problem(Snapshot.of(data).dataset(), "rented", {"p": 1}).problem
-    assert (problem.sites.column("yearly_rent").tolist(), ids(problem)) == ([1, 5, 2], (["a"], ["c"]))
+    assert (problem.sites.column("yearly_rent").tolist(), ids(problem)) == (
+        [1, 5, 2],
+        (["a"], ["c"]),
+    )
 
 
 def test_the_summary_has_distances_coverage_and_loads(command, write):
@@ -148,7 +158,9 @@ def test_the_summary_has_distances_coverage_and_loads(command, write):
 
 
 def test_a_site_map_has_the_streets(write):
-    problem = loclab.load(write("r.csv", ROADS), "p-center", data={"vertices": write("v.csv", TOWNS)}, p=1)
+    problem = loclab.load(
+        write("r.csv", ROADS), "p-center", data={"vertices": write("v.csv", TOWNS)}, p=1
+    )
     streets, *_, radius = problem.draw(problem.free[1:2]).layers
     assert isinstance(streets, Segments) and streets.ends.tolist() == [[10, 0], [11, 0]]
     assert (streets.label, radius.starts.tolist()) == ("streets", [[0, 0]])
@@ -169,7 +181,9 @@ def test_inspect_shows_the_reading_without_computing_costs(command, write, monke
     monkeypatch.delattr(loclab.Network, "between")
     files = write("r.csv", ROADS), f"data.vertices={write('v.csv', TOWNS)}"
     lines = [" ".join(line.split()) for line in command("inspect", *files).out.split("\n")]
-    assert {"[from] [to] [length]", "a 0 0 1 Existing yes", "unused columns: state, has"} <= set(lines)
+    assert {"[from] [to] [length]", "a 0 0 1 Existing yes", "unused columns: state, has"} <= set(
+        lines
+    )
     assert {"problem=max-cover problem.p= problem.radius=", "problem=network-maxisum"} <= set(lines)
     problems = command("inspect", write("t.csv", TOWNS), "--json").json["problems"]
     assert problems["p-median"] == {"needs": ["p"], "reason": ""}

@@ -71,7 +71,10 @@ def test_a_table_has_its_system_named(read, write, layer, reread):
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson"])
 @pytest.mark.parametrize("crs", [4326, 2263, 3857])
 def test_the_system_is_written_out_again(command, layer, tmp_path, suffix, crs):
-    out, settings = tmp_path / f"plan.{suffix}", ["problem=p-median", "problem.p=0", "problem.open=[2]"]
+    out, settings = (
+        tmp_path / f"plan.{suffix}",
+        ["problem=p-median", "problem.p=0", "problem.open=[2]"],
+    )
     assert command("solve", layer(NEW_YORK, crs), *settings, "--out", out).status == 0
     meta, _, shapes, fields = pyogrio.raw.read(out)
     assert meta["crs"] == f"EPSG:{crs}"

@@ -20,7 +20,11 @@ def test_a_plain_file_draws_no_warning(read, name):
     ("table", "doubt", "answers"),
     [
         ("from_id,to_id,time\n1,7,5\n2,7,4\n2,8,1", "what the table lists", ["data.table=pairs"]),
-        ("customer,cust_x,cust_y\na,0,0\nb,3,4", "lists", ["data.columns.x=cust_x data.columns.y="]),
+        (
+            "customer,cust_x,cust_y\na,0,0\nb,3,4",
+            "lists",
+            ["data.columns.x=cust_x data.columns.y="],
+        ),
         ("site,a,b\nq,1,2\nr,3,4", "transposed", ["data.transpose=true", "data.transpose=false"]),
         ("client,site,km,x,y\na,q,1,0,0\nb,q,2,3,4", "lists", ["data.table=points"]),
         ("client,site,Walk time,Bus time\na,q,1,2", "the cost", ["data.columns.cost='Bus time'"]),
@@ -161,7 +165,10 @@ def test_pgrouting_gives_each_direction_its_cost(read):
     ways += "a,b,10,-1,2,-5,6\nb,c,20,1,3,7,8"
     assert content(read(ways))[3] == [[0, inf, inf], [2, 0, 1], [5, 3, 0]]
     assert content(read(ways, columns={"length": "cost_s"}))[3][2] == [14, 8, 0]
-    assert content(read(ways, columns={"length": "length_m"}))[3][::2] == [[0, inf, inf], [30, 20, 0]]
+    assert content(read(ways, columns={"length": "length_m"}))[3][::2] == [
+        [0, inf, inf],
+        [30, 20, 0],
+    ]
 
 
 def test_ids_that_pandas_made_floats_are_the_same_vertices(read):

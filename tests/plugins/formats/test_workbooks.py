@@ -40,7 +40,9 @@ def test_a_matrix_and_its_clients_share_a_book(book, reread):
 
 def test_a_companion_names_its_sheet(book, reread):
     path = book(A=TOWNS, B=TOWNS[:1] + TOWNS[2:], C=PLOTS)
-    with pytest.raises(InputError, match=r"sites.*\n  data.sheets.sites=B *\n  data.sheets.sites=C"):
+    with pytest.raises(
+        InputError, match=r"sites.*\n  data.sheets.sites=B *\n  data.sheets.sites=C"
+    ):
         reread(path, sites=path)
     assert reread(path, sites=path, sheets={"sites": "c"}).sites.ids == ("q",)
     with pytest.raises(InputError, match=r"data\.zones names no file"):

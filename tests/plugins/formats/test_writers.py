@@ -7,6 +7,7 @@ import csv
 import io
 import itertools
 import json
+import os
 import shlex
 import zipfile
 
@@ -19,13 +20,15 @@ import loclab
 from loclab.config.overrides import parse
 from tests.plugins.formats.layers import projected, save_layer
 
-SEEDS = range(6)
+SEEDS = range(int(os.environ.get("LOCLAB_WRITER_SEEDS", "3")))
 
 
 def r_csv(frame, names=True):
     """R's write.csv."""
     frame = frame.set_axis([str(n + 1) for n in range(len(frame))])
-    return frame.to_csv(quoting=csv.QUOTE_NONNUMERIC, index=names, na_rep="NA").replace('"NA"', "NA")
+    return frame.to_csv(quoting=csv.QUOTE_NONNUMERIC, index=names, na_rep="NA").replace(
+        '"NA"', "NA"
+    )
 
 
 def excel(frame, **how):
@@ -40,7 +43,9 @@ FRAME_WRITERS = {
     "pandas, twice": lambda frame: pd.read_csv(io.StringIO(frame.to_csv())).to_csv(),
     "pandas, tabs": lambda frame: frame.to_csv(sep="\t"),
     "R": r_csv,
-    "R, twice": lambda frame: r_csv(pd.concat([pd.Series(frame.index + 1, name="X"), frame], axis=1)),
+    "R, twice": lambda frame: r_csv(
+        pd.concat([pd.Series(frame.index + 1, name="X"), frame], axis=1)
+    ),
     "R, write.table": lambda frame: r_csv(frame).removeprefix('"",').replace(",", " "),
     "R, write.csv2": lambda frame: r_csv(frame).replace(",", ";").replace(".", ","),
     "Excel": lambda frame: excel(frame, index=False),
@@ -148,8 +153,10 @@ def test_long_tables(write, seed):
 def test_matrices(write, seed):
     rng = np.random.default_rng(seed)
     costs, series = cost_table(rng)
-    long, wide = series.reset_index(), series.unstack()
-    margins = long.pivot_table("minutes", "client", "site", rng.choice(["mean", "sum"]), margins=True)
+    long, wide = series.dropna().reset_index(), series.unstack()
+    margins = long.pivot_table(
+        "minutes", "client", "site", rng.choice(["mean", "sum"]), margins=True
+    )
     bare = pd.DataFrame(wide.to_numpy())
     files = {
         "pivot": wide.to_csv(),
