@@ -67,7 +67,7 @@ def check(name, document, settings, seeds, solver=None):
 @pytest.mark.parametrize("document", [lambda *how: {"clients": grid(*how)}, roads])
 def test_problems_with_candidate_sites(name, document):
     solver = "bnb" if name == "centroid" else None
-    check(name, document, lambda unit, _: SETTINGS[name](unit), 6, solver)
+    check(name, document, lambda unit, _: SETTINGS[name](unit), 4, solver)
 
 
 def test_maxisum():

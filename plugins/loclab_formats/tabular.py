@@ -10,8 +10,9 @@ from loclab_formats.contents.matrix import read_matrix
 from loclab_formats.contents.pairs import read_pairs
 from loclab_formats.contents.points import read_points, read_zones
 from loclab_formats.contents.weighing import CLEAR, choose, content_of, link_claims
-from loclab_formats.shapes.layer import LINE, NOTHING, Layer, layer_in, read_layer
+from loclab_formats.shapes.layer import LINE, NOTHING, Layer, read_layer
 from loclab_formats.shapes.lines import names_its_ends
+from loclab_formats.shapes.wkt import layer_in
 
 _READERS = {"points": read_points, "matrix": read_matrix, "pairs": read_pairs, "edges": read_edges}
 
@@ -61,15 +62,7 @@ def read_features(layer: Layer, use: Companion | None) -> Dataset:
         return _without_geometry(columns, settings, use)
     if use:
         return read_layer(layer, use)
-    content: str | None = settings.table
-    if not content:
-        claims = link_claims(columns, settings, located=LINE not in dimensions)
-        if claims.get("pairs") == CLEAR or (
-            LINE in dimensions
-            and "pairs" in claims
-            and claims["pairs"] >= claims.get("edges", CLEAR)
-        ):
-            content = choose(columns, claims)
+    content = settings.table or _pictured(columns, settings, lines=LINE in dimensions)
     if content in ("pairs", "matrix"):
         return _READERS[content](columns, settings)
     if content != "points" and LINE in dimensions and columns.has("from", "to"):
@@ -77,6 +70,13 @@ def read_features(layer: Layer, use: Companion | None) -> Dataset:
         if not drawn or not (columns.table.native_points or names_its_ends(columns, layer.shapes)):
             return read_edges(columns, settings)
     return read_layer(layer, None)
+
+
+def _pictured(columns: Columns, settings: DataSettings, lines: bool) -> str | None:
+    """`pairs` for a router's table, which GIS programs give a line or a point in each row."""
+    claims = link_claims(columns, settings, located=not lines)
+    needed = claims.get("edges", CLEAR) if lines else CLEAR
+    return choose(columns, claims) if claims.get("pairs", 0) >= needed else None
 
 
 def _without_geometry(columns: Columns, settings: DataSettings, use: Companion | None) -> Dataset:

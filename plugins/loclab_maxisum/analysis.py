@@ -8,13 +8,13 @@ from loclab import Bools, Floats, InputError, Ints, off_clock
 from loclab_maxisum import tradeoff
 from loclab_maxisum.distances import cheapest
 from loclab_maxisum.edges import COST, END, PEAK_END, PEAK_START, START, VALUE, profile_of
-from loclab_maxisum.problem import NetworkMaxisum
+from loclab_maxisum.instance import Instance
 from loclab_maxisum.sweep import Sweep
 
 Table = list[dict[str, Any]]
 
 
-def analyse(problem: NetworkMaxisum) -> "Analysis":
+def analyse(problem: Instance) -> "Analysis":
     """Examine every edge. `maxisum-sweep` does the same under a stop rule."""
     return Analysis(Sweep(problem, "all").finished())
 

@@ -9,7 +9,7 @@ from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel, kernel
 from loclab_maxisum.hierarchy import Hierarchy, contract, spread
 from loclab_maxisum.hierarchy import Indices as Indices
-from loclab_maxisum.problem import NetworkMaxisum
+from loclab_maxisum.instance import Instance
 
 BATCH = 32
 """The most rows made at once. They then cost about as much as five made singly."""
@@ -61,7 +61,7 @@ class Rows(NamedTuple):
     waiting: Bools
 
 
-def graph_of(problem: NetworkMaxisum) -> Graph:
+def graph_of(problem: Instance) -> Graph:
     network = problem.network
     tails, heads = np.array(network.tails, dtype=np.int64), np.array(network.heads, dtype=np.int64)
     lengths = np.array(network.lengths, dtype=np.float64)

@@ -4,7 +4,7 @@ import numpy as np
 
 from loclab import Drawing, Floats, Ints, Layer, Markers, Segments, network_layout
 from loclab_maxisum.analysis import Analysis, Table
-from loclab_maxisum.problem import Location, NetworkMaxisum
+from loclab_maxisum.instance import Instance, Location
 from loclab_maxisum.sweep import Sweep
 
 _MOST_SWEPT = 10**9
@@ -15,7 +15,7 @@ _MOST_OPTIMA = 50
 _STEPS = 16
 
 
-def drawing(problem: NetworkMaxisum, solution: Location) -> Drawing:
+def drawing(problem: Instance, solution: Location) -> Drawing:
     network, vertices = problem.network, problem.network.vertices
     plan = _Plan(problem)
     every = np.arange(len(network.lengths))
@@ -64,7 +64,7 @@ def _columns(table: Table, start: str) -> tuple[Ints, Floats, Floats]:
 class _Plan:
     """Where the edges run on the page: straight, but for loops and parallel edges, which bulge."""
 
-    def __init__(self, problem: NetworkMaxisum) -> None:
+    def __init__(self, problem: Instance) -> None:
         network = problem.network
         self._problem, self._lengths = problem, network.lengths
         self.xy = network_layout(network)

@@ -20,7 +20,7 @@ from loclab_maxisum.distances import (
     measure,
 )
 from loclab_maxisum.edges import COST, PEAK_START, VALUE, find_pieces, profile_of, tangent_bound
-from loclab_maxisum.problem import Location, NetworkMaxisum
+from loclab_maxisum.instance import Instance, Location
 from loclab_maxisum.tradeoff import empty_curve, raise_curve
 
 Scope = Literal["all", "feasible", "best"]
@@ -42,7 +42,7 @@ class Survey(NamedTuple):
 class Sweep:
     """A pass over the edges, in slices. Only with the scope `all` is there a trade-off curve."""
 
-    def __init__(self, problem: NetworkMaxisum, scope: Scope) -> None:
+    def __init__(self, problem: Instance, scope: Scope) -> None:
         self.problem = problem
         self.graph = graph_of(problem)
         # In the order of the vertices' wave, a row is needed only while the front passes it.

@@ -90,6 +90,7 @@ def _join_vertices(data: Dataset, part: Dataset, listed: Points) -> None:
 
 def _join_clients(data: Dataset, part: Dataset, clients: Points) -> None:
     if data.costs is not None:
+        _add_unreached(data, "clients", clients)
         old, data.sites, costs = data.cost_table()
         rows = _matched(data, part, clients, old, "client")
         data.clients, data.costs = _overlay(clients, old.take(rows)), costs[rows]
@@ -107,6 +108,7 @@ def _join_clients(data: Dataset, part: Dataset, clients: Points) -> None:
 
 def _join_sites(data: Dataset, part: Dataset, sites: Points) -> None:
     if data.costs is not None:
+        _add_unreached(data, "sites", sites)
         data.clients, old, costs = data.cost_table()
         columns = _matched(data, part, sites, old, "site")
         data.sites, data.costs = _overlay(sites, old.take(columns)), costs[:, columns]
@@ -114,6 +116,25 @@ def _join_sites(data: Dataset, part: Dataset, sites: Points) -> None:
         data.sites = _placed(sites, part, places, data.source)
     else:
         raise InputError(f"{data.source}: data.sites needs clients, and this file lists none")
+
+
+def _add_unreached(data: Dataset, side: str, listed: Points) -> None:
+    """A router that leaves out far pairs writes no row at all for a place far from every other."""
+    clients, sites, costs = data.cost_table()
+    old = clients if side == "clients" else sites
+    new = [name for name in listed.ids if name not in old.index]
+    if not 0 < 2 * len(new) <= len(listed) or not data.mentions or np.isfinite(costs).all():
+        return
+    if old.xy is None and old.columns.keys() <= listed.columns.keys():
+        data.notes.append(
+            f"Warning: {side} without any cost count as unreachable: {listing(new, 5)}."
+        )
+        more = (0, len(new))
+        data.clients, data.sites = clients, sites
+        data.costs = np.pad(
+            costs, (more, (0, 0)) if side == "clients" else ((0, 0), more), constant_values=np.inf
+        )
+        data.put(side, Points((*old.ids, *new)))
 
 
 def _placed(points: Points, part: Dataset, places: Points, source: str) -> Points:

@@ -9,13 +9,11 @@ from loclab import Dataset, DataSettings, Floats, Points
 from loclab_formats.cells.columns import Columns
 from loclab_formats.cells.questions import question
 from loclab_formats.cells.table import Table
-from loclab_formats.cells.totals import is_summary, sums_up
+from loclab_formats.cells.totals import is_summary
 from loclab_formats.cells.vocabulary import (
     KNOWN_NAMES,
-    NAMES,
     SITES,
     is_count,
-    is_statistic,
     pattern,
     plain_name,
     words,
@@ -24,8 +22,7 @@ from loclab_formats.contents import margins
 from loclab_formats.contents.attributes import Attributes
 from loclab_formats.contents.coordinates import has_coordinates, read_coordinates
 from loclab_formats.contents.gaps import close_gaps, warn_if_wide
-
-_SAMPLE = 1000
+from loclab_formats.contents.site_columns import site_columns
 
 
 def read_matrix(columns: Columns, settings: DataSettings) -> Dataset:
@@ -37,43 +34,27 @@ def read_matrix(columns: Columns, settings: DataSettings) -> Dataset:
     columns, weights = _without_weight_row(columns, label, settings)
     table = columns.table
     rows = Points.numbered(len(table)) if label is None else Points(table.ids(label))
-    own = [
-        c for c, name in enumerate(table.header) if name in rows.index and label not in (c, None)
-    ]
+    heads = () if label is None else enumerate(table.header)
+    own = [column for column, name in heads if name in rows.index and column != label]
     columns.set_aside(*own)
     if has_coordinates(columns) and "z" not in columns.names:
         rows = dataclasses.replace(read_coordinates(columns, settings), ids=rows.ids)
     attributes = Attributes(columns)
-    attributes.of_sites() if settings.transpose else attributes.of_clients(counts=True)
-    across = sorted(own + _cost_columns(columns))
-    if not across:
-        raise columns.error("the matrix has no column of costs")
-    costs, unit = table.costs(across)
-    kept = _without_totals(columns, across, costs, own)
-    across, costs = (
-        [across[at] for at in kept],
-        costs if len(kept) == len(across) else costs[:, kept],
-    )
-    if any(table.header):
-        _warn_of_odd_site(columns, across, costs, rows)
-    columns.set_aside(*across)
+    attributes = attributes.of_sites() if settings.transpose else attributes.of_clients(counts=True)
+    across, costs, unit = site_columns(columns, own, rows)
     first, second = ("site", "client") if settings.transpose else ("client", "site")
     columns.report(f"a matrix of costs, with a row for each {first} and a column for each {second}")
 
-    rows = attributes.put_on(rows)
-    heads = Points(_spelt_as(rows, _site_ids(table, across)))
-    heads = heads.with_columns({"weight": weights[across]}) if weights is not None else heads
-    data = (
-        _unlabelled(table, rows, heads, costs)
-        if label is None
-        else _labelled(table, rows, heads, costs)
-    )
-    assert data.costs is not None
-    if data.sites is None and len(rows) == len(heads):
-        _complete_square(table, data.costs)
+    rows, sites = attributes.put_on(rows), Points(_spelt_as(rows, _site_ids(table, across)))
+    if weights is not None:
+        sites = sites.with_columns({"weight": weights[across]})
+    data = (_unlabelled if label is None else _labelled)(table, rows, sites, costs)
+    rows, sites, costs = data.cost_table()
+    if sites is rows:
+        _complete_square(table, costs)
     elif label is not None and not attributes.values:
-        _check_orientation(columns, label, data.costs, settings)
-    close_gaps(table.source, data.costs, rows, data.sites or data.clients or heads, "no cost")
+        _check_orientation(columns, label, costs, settings)
+    close_gaps(table.source, costs, rows, sites, "no cost")
     if label is not None:
         data.mentions = {
             **{table.header[c]: f"line {table.header_line}, column {c + 1}" for c in across},
@@ -141,65 +122,6 @@ def _without_weight_row(
     weights[filled] = table.keeping([row]).block(filled)[0]
     table.source.note(f"the row '{names[row]}' holds the weights")
     return columns.on(table.keeping([n for n in range(len(table)) if n != row])), weights
-
-
-def _cost_columns(columns: Columns) -> list[int]:
-    """The free columns, but for those that plainly describe the rows, such as names and counts."""
-    table, free = columns.table, columns.free()
-    series = Counter(pattern(table.header[column]) for column in free)
-    counts = [c for c in free if is_count(table.header[c]) or is_statistic(table.header[c])]
-    counts = [c for c in counts if series[pattern(table.header[c])] < max(2, len(free))]
-    if counts:
-        table.source.warn(
-            f"{columns.headers(counts)} is taken as no site, and is not used; "
-            "data.columns.weight can name it, and a site needs another name"
-        )
-    labels = (*NAMES["id"], "area", "state", "region", "address")
-    names = [c for c in free if columns.names[c] in labels and not table.is_numeric(c)]
-    return sorted(set(free).difference(counts, names))
-
-
-def _warn_of_odd_site(columns: Columns, across: list[int], costs: Floats, rows: Points) -> None:
-    """A first or last column that is unlike all the others may be a weight by an unknown name."""
-    headers = [columns.table.header[column] for column in across]
-    if len(across) < 3 or "weight" in columns.given or columns.used.get("weight") is not None:
-        return
-    finite = np.where(np.isfinite(sample := costs[:_SAMPLE]), sample, 0)
-    traits: list[list[object]] = [
-        [pattern(header) for header in headers],
-        [header in rows.index and not header.isdigit() for header in headers],
-        [header[:1].islower() for header in headers],
-        ((finite % 1).any(axis=0) | (len(rows) < 5)).tolist(),
-        (finite.mean(axis=0) > 10 * np.median(finite.mean(axis=0))).tolist(),
-    ]
-    for at in (0, len(across) - 1):
-        if headers[at] in rows.index or headers[at].isdigit():
-            continue
-        if any(len(set(trait)) == 2 and trait.count(trait[at]) == 1 for trait in traits):
-            columns.table.source.warn(
-                f"{columns.headers([across[at]])} is taken as a site, though it is unlike the "
-                f"others; if it is the weight, set {columns.setting('weight', across[at])}"
-            )
-
-
-def _without_totals(
-    columns: Columns, across: list[int], costs: Floats, own: list[int]
-) -> list[int]:
-    """The positions in `across` of the columns that do not sum the others up."""
-    table = columns.table
-    named = [at for at, c in enumerate(across) if is_summary(table.header[c]) and c not in own]
-    kept = [at for at in range(len(across)) if at not in named]
-    if not kept:
-        return named
-    others = costs[:, kept] if named else costs
-    for at in named:
-        name = table.header[across[at]]
-        if name in table.dropped or sums_up(name, costs[:, at], others):
-            table.source.note(f"the totals in the column '{name}' are passed over")
-        else:
-            table.source.warn(f"'{name}' is taken as a site, as it does not sum up the others")
-            kept.append(at)
-    return sorted(kept)
 
 
 def _site_ids(table: Table, across: list[int]) -> tuple[str, ...]:

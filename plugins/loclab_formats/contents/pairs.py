@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from loclab import Bools, Dataset, DataSettings, Floats, Points, require_memory
+from loclab import Dataset, DataSettings, Floats, Points, require_memory
 from loclab_formats.cells.columns import WEIGHTS, Columns
 from loclab_formats.cells.table import Table
 from loclab_formats.cells.vocabulary import unit_in
@@ -14,55 +14,61 @@ from loclab_formats.contents.links import first_mentions, positions, with_whole_
 
 
 def read_pairs(columns: Columns, settings: DataSettings) -> Dataset:
+    """The table as it stands in the file, even if `data.transpose` is yet to turn it."""
     if columns.has("cost"):
         columns.find("cost")
     ends = columns.ends(("client", "site"), ("from", "to"))
     columns = with_whole_ids(columns, ends)
     table, cost = columns.table, columns.require("cost")
     columns.warn_of_rivals("cost")
-    values, unit = table.costs([cost])
-    starts, stops = map(table.texts, ends)
-    clients, sites = (Points(tuple(dict.fromkeys(names))) for names in (starts, stops))
-    own = table.cells[:, ends[0]] == table.cells[:, ends[1]]
-    apart = 2 * np.count_nonzero(values[own] > 0) > np.isfinite(values[own]).sum()
-    triangle = not apart and _is_triangle(starts, stops)
-    whole = np.isfinite(values[own]).sum() >= len(clients)
-    if triangle or (clients.index.keys() == sites.index.keys() and (whole or not apart)):
-        clients = sites = Points(tuple(dict.fromkeys(clients.ids + sites.ids)))
-    require_memory(len(clients), len(sites))
-    rows, across = positions(table, ends[0], clients), positions(table, ends[1], sites)
-    costs = np.full((len(clients), len(sites)), math.nan)
-    table.gather(costs.ravel(), rows * len(sites) + across, values[:, 0], cost, "pair")
-
     demand, supply = Attributes(columns).of_clients(), Attributes(columns)
     if not settings.sites:
         supply.of_sites()
+    data = _costs(table, ends, cost)
+    origins, destinations, costs = data.cost_table()
+    clients, sites = (destinations, origins) if settings.transpose else (origins, destinations)
     columns.report(f"costs for {len(clients):,} clients and {len(sites):,} sites")
     if "weight" not in demand.values and "weight" not in columns.given and not settings.clients:
         offer_weights(columns, counts_only=True)
+    data.mentions = first_mentions(table, ends)
+    if not demand.values:
+        warn_if_wide(table.source, costs, settings)
+    close_gaps(table.source, costs, origins, destinations, "no row or no cost", network=True)
+
+    sides = [(demand, "client"), (supply, "site")][:: -1 if settings.transpose else 1]
+    for part, end, (attributes, kind) in zip(("clients", "sites"), ends, sides, strict=True):
+        holder, points = data.holder(part)
+        owners = positions(table, end, points) if attributes.values else None
+        data.put(holder, points := attributes.put_on(points, owners, kind))
+        data.cells = {**data.cells, **attributes.cells(table.texts(end))}
+        _require_weights(table, points)
+    return data
+
+
+def _costs(table: Table, ends: list[int], cost: int) -> Dataset:
+    """The costs, with NaN for absent pairs. Both sides may be one set of places."""
+    values, unit = table.costs([cost])
+    starts, stops = map(table.texts, ends)
+    clients, sites = (Points(tuple(dict.fromkeys(names))) for names in (starts, stops))
+    own = values[table.cells[:, ends[0]] == table.cells[:, ends[1]]]
+    listed = np.isfinite(own).sum()
+    apart = 2 * np.count_nonzero(own > 0) > listed  # Then client 2 is not at site 2.
+    triangle = not apart and _is_triangle(starts, stops)
+    alike = clients.index.keys() == sites.index.keys() and (listed >= len(clients) or not apart)
+    if triangle or alike:
+        clients = sites = Points(tuple(dict.fromkeys(clients.ids + sites.ids)))
+    require_memory(len(clients), len(sites))
+    slots = positions(table, ends[0], clients) * len(sites) + positions(table, ends[1], sites)
+    costs = np.full((len(clients), len(sites)), math.nan)
+    table.gather(costs.ravel(), slots, values[:, 0], cost, "pair")
     if triangle:
         table.source.note("each pair is listed once, and its cost holds both ways")
         costs = np.fmin(costs, costs.T)
-    mentions = first_mentions(table, ends)
-    if not demand.values:
-        warn_if_wide(table.source, costs, settings)
     if not apart:
-        _zero_own_costs(costs, clients, sites)
-    close_gaps(table.source, costs, clients, sites, "no row or no cost", network=True)
-
-    same, (first, second) = sites is clients, (supply, demand)[:: 1 if settings.transpose else -1]
-    clients = first.put_on(clients, rows, "site" if settings.transpose else "client")
-    sites = second.put_on(
-        clients if same else sites, across, "client" if settings.transpose else "site"
-    )
-    _require_weights(table, sites if same or settings.transpose else clients)
+        _zero_own_costs(table, costs, clients, sites, sure=listed > 0 or triangle)
+    unit = unit or unit_in(table.header[cost])
     return Dataset(
-        clients=sites if same else clients,
-        sites=None if same else sites,
-        costs=costs,
-        mentions=mentions,
-        cells=first.cells(starts) | second.cells(stops),
-        unit=unit or unit_in(table.header[cost]),
+        clients=clients, sites=None if sites is clients else sites, costs=costs, unit=unit
     )
 
 
@@ -80,11 +86,20 @@ def _is_triangle(starts: list[str], ends: list[str]) -> bool:
     return count > 2 and len(pairs) == count * (count - 1) // 2 == len(set(map(frozenset, pairs)))
 
 
-def _zero_own_costs(costs: Floats, clients: Points, sites: Points) -> None:
+def _zero_own_costs(
+    table: Table, costs: Floats, clients: Points, sites: Points, sure: bool
+) -> None:
     """A place is at no distance from itself, but a client and a site may merely share a number."""
     shared = [name for name in sites.ids if name in clients.index]
     own = [clients.index[name] for name in shared], [sites.index[name] for name in shared]
-    gaps: Bools = np.isnan(costs)
+    if not shared or not (gaps := np.isnan(costs))[own].any():
+        return
     named = not all(name.isdigit() for name in shared)
-    if shared and (sites is clients or named or gaps[own].sum() == len(shared) == gaps.sum()):
+    only_gaps = gaps[own].sum() == len(shared) == gaps.sum()
+    if sites is clients or named or only_gaps or sure:
         costs[own] = np.nan_to_num(costs[own], posinf=math.inf)
+        if not (named or sure or (only_gaps and sites is clients)):
+            table.source.warn(
+                f"client {shared[0]} and site {shared[0]} are taken as one place, at no cost, and "
+                "so on; if they only share a number, give such pairs a row with the cost inf"
+            )

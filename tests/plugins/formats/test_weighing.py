@@ -192,3 +192,10 @@ def test_tntp_nodes_may_be_numbered_with_gaps(read, write, declared):
     assert content(read(net, "n.tntp"))[0] == ("1", "77", "900")
     trips = write("t.tntp", "<NUMBER OF ZONES> 2\nOrigin 1\n77 : 5;")
     assert content(read(net, "n.tntp", trips=trips))[2:] == ([5, 0], [[0, 6, 1], [inf, 0, inf]])
+
+
+def test_a_place_that_the_router_never_reached_stays_in_the_problem(read, write):
+    files = {"clients": write("c.csv", "id,pop\na,1\nb,2\nc,3"), "sites": write("s.csv", "q\nr\ns")}
+    data = read("origin,destination,km\na,q,1\na,r,2\nb,r,3", **files)
+    assert content(data)[2:] == ([1, 2, 3], [[1, 2, inf], [inf, 3, inf], [inf, inf, inf]])
+    assert "sites without any cost count as unreachable: s" in warnings_of(data)
