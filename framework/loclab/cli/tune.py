@@ -1,30 +1,35 @@
-"""Tune a solver's parameters on an experiment's instances, and check them on held-out ones.
+"""Tune solvers on an experiment's instances, and check the winner on held-out ones.
 
 It writes best.yaml, which serves as solver=best.yaml in `solve` and `run`. Repeating the command
-goes on where it stopped.
+goes on where it stopped. With several solvers, the choice among them is part of the search.
 
 settings (besides those of `loclab run`):
-  solver=NAME                 a label of the experiment, or any solver or preset
-  trials=N                    settings to try, the defaults included; 50 by default
-  aim=quality|bound           better values, or tighter bounds
+  solver=NAME                 tune this label, solver or preset alone
+  budget.runs=N               what the search may spend; or budget.seconds=S, or trials=N
+  aim=quality|anytime|bound   better values at the end or throughout, or tighter bounds
   aim=time|proof              a target reached sooner, or a proof
   space.KEY='{low:1,high:9}'  another range; [a,b] gives choices, and null leaves KEY as it is
-  holdout=SHARE               of the instances; 0.33 by default
+  design=true                 choose among all the solvers and parts that fit
+  holdout=SHARE               of the instances; 0.33 by default. Or test_instances=FILES
 
-example:
-  loclab tune demo solver=tabu trials=30 workers=2
+examples:
+  loclab tune demo solver=tabu budget.runs=300 workers=2
+  loclab tune design 'instances=data/*.json' stop.seconds=0.5
 """
 
 import argparse
 import shlex
+from collections.abc import Mapping
+from typing import Any
 
 from loclab.cli.run import configure, finish, plan_text
 from loclab.cli.summary import aligned, shown
 from loclab.config.experiment import compose_experiment
 from loclab.core.errors import listing
 from loclab.experiment.tuning.outcome import Tuning
-from loclab.experiment.tuning.procedure import BEST, TuningPlan, plan_tuning, run_tuning
-from loclab.experiment.tuning.space import Dimension
+from loclab.experiment.tuning.planning import TuningPlan, plan_tuning
+from loclab.experiment.tuning.space.dimension import Dimension
+from loclab.experiment.tuning.verdict import worded
 
 __all__ = ["configure", "main"]
 
@@ -34,35 +39,64 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.dry_run:
         print(_plan_text(plan))
         return 0
+    from loclab.experiment.tuning.procedure import BEST, run_tuning
+
     folder, tuning = run_tuning(plan)
     print(_outcome_text(tuning), end="\n\n")
     return finish(folder, plan.composed.common, ["settings", shlex.quote(str(folder.path / BEST))])
 
 
 def _plan_text(plan: TuningPlan) -> str:
-    space = aligned([[name, _dimension(each)] for name, each in plan.space.items()], "  ")
+    space = aligned(
+        [[name, _dimension(each, plan.space)] for name, each in plan.space.items()], "  "
+    )
     held_out = listing(case.name for case in plan.held_out.cases) or "none"
     return (
-        f"{plan_text(plan.training)}\n\nHeld out\n  {held_out}\n\nSpace\n{space}\n\n"
-        f"{plan.composed.common.trials:,} trials of up to {len(plan.training):,} runs each"
+        f"{plan_text(plan.training)}\n\nHeld out\n  {held_out}\n\nSpace\n{space}\n\n{_work(plan)}"
     )
 
 
-def _dimension(dimension: Dimension) -> str:
+def _work(plan: TuningPlan) -> str:
+    settings = plan.composed.common
+    if not settings.has_budget:
+        steps = len(plan.training.cases) * len(plan.training.seeds)
+        return f"{settings.most_trials:,} trials of up to {steps:,} runs each"
+    limits = {**vars(settings.limits), "trials": settings.trials}
+    budget = " or ".join(f"{limit:,.10g} {unit}" for unit, limit in limits.items() if limit)
+    checks = 2 * len((plan.held_out if plan.held_out.pairings else plan.training).cases)
+    return f"Up to {budget}, and {checks * len(plan.training.seeds):,} runs for the check"
+
+
+def _dimension(dimension: Dimension, space: Mapping[str, Dimension]) -> str:
+    """With the conditions that can fail, and that do not follow from another."""
     values = shown(dimension.choices or f"{shown(dimension.low)} to {shown(dimension.high)}")
-    named = ((name, [v for v in each if v is not None]) for name, each in dimension.when.items())
+    tuned = {name: each for name, each in dimension.when.items() if name in space}
+    implied = {other for name in tuned for other in space[name].when}
+    named = ((k, [v for v in tuned[k] if v is not None]) for k in tuned if k not in implied)
     conditions = (f"; when {name} is {shown(each)}" for name, each in named)
     return values + " (log)" * dimension.log + "".join(conditions)
 
 
 def _outcome_text(tuning: Tuning) -> str:
-    default, best = tuning.trials[0], tuning.trials[tuning.best_trial]
-    tuned = {**default.params, **best.params}
-    names = [name for name in tuning.space if name in tuned]
-    rows = [[name, shown(default.params.get(name)), shown(tuned[name])] for name in names]
-    lines = [f"{len(tuning.trials):,} trials took {tuning.runs:,} runs. Trial {best.number} won."]
+    default, winner = tuning.trials[0].params, tuning.trials[tuning.winner].params
+    lines = [f"{len(tuning.trials):,} trials took {tuning.runs:,} runs. Trial {tuning.winner} won."]
     if failed := [trial for trial in tuning.trials if trial.state == "failed"]:
         lines.append(f"{len(failed):,} trials failed, the first with: {failed[0].message}")
-    if best is not default:
+    if tuning.winner:
+        rows = [[k, shown(default[k]) if k in default else "", shown(v)] for k, v in winner.items()]
         lines.append(aligned([["setting", "default", "tuned"], *rows]))
+    if tuning.ablation:
+        rows = [
+            [
+                _changes(each.settings),
+                worded(tuning.aim, each.change),
+                " to ".join(worded(tuning.aim, end) for end in each.interval),
+            ]
+            for each in tuning.ablation
+        ]
+        lines.append(aligned([["from the defaults, in turn", "effect", "95% interval"], *rows]))
     return "\n\n".join([*lines, tuning.verdict])
+
+
+def _changes(settings: Mapping[str, Any]) -> str:
+    return listing((f"{name}={shown(value)}" for name, value in settings.items()), 2)

@@ -1,6 +1,7 @@
 """What the report says about a tuning."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from loclab.report.tables import Table
 
 _LOSSES = {
     "quality": "relative difference in value",
+    "anytime": "relative difference in value over the run",
     "bound": "relative difference in bound",
     "time": "difference in log seconds to the target",
     "proof": "difference in log seconds to a proof",
@@ -19,25 +21,62 @@ _LOSSES = {
 
 
 def tuning_section(tuning: Tuning) -> Section:
-    return Section("Tuning", list(_parts(tuning)))
+    parts = _outcome(tuning), _ablation(tuning), _importance(tuning), _trials(tuning)
+    return Section("Tuning", [part for each in parts for part in each])
 
 
-def _parts(tuning: Tuning) -> Iterator[Part]:
+def _outcome(tuning: Tuning) -> Iterator[Part]:
     yield tuning.verdict if tuning.helped else Caution(tuning.verdict)
     where = f"instances that no trial saw: {listing(tuning.held_out, 4)}"
     yield (
-        f"{len(tuning.trials)} trials took {tuning.runs:,} runs on {listing(tuning.training, 4)}. "
-        f"The sections below compare the defaults with trial {tuning.best_trial} on "
+        f"{len(tuning.trials):,} trials took {tuning.runs:,} runs "
+        f"on {listing(tuning.training, 4)}. "
+        f"The sections below compare the defaults with trial {tuning.winner} on "
         f"{where if tuning.held_out else 'those same instances, which flatters it'}."
     )
-    defaults = tuning.trials[0].params
+    defaults, winner = tuning.trials[0].params, tuning.trials[tuning.winner].params
     settings = [
-        {"parameter": name, "default": str(defaults.get(name, "")), "tuned": str(best)}
-        for name in tuning.space
-        if (best := _tuned(tuning, name)) is not None
+        {"parameter": name, "default": _shown(defaults.get(name, "")), "tuned": _shown(value)}
+        for name, value in winner.items()
     ]
-    yield Table("tuned", pd.DataFrame(settings), "The tuned settings are in best.yaml.")
+    file = "best.yaml" if tuning.best_trial == tuning.winner else "rejected.yaml"
+    yield Table("tuned", pd.DataFrame(settings), f"The tuned settings are in {file}.")
 
+
+def _ablation(tuning: Tuning) -> Iterator[Part]:
+    if not tuning.ablation:
+        return
+    path = pd.DataFrame(
+        {"change": _changes(each.settings), "effect": each.change}
+        | dict(zip(("low", "high"), each.interval, strict=True))
+        for each in tuning.ablation
+    )
+    caption = (
+        f"From the defaults to the winner, in turn: each change's mean {_LOSSES[tuning.aim]} "
+        f"from the settings before it, over {tuning.ablation[0].runs} runs, with its 95% interval."
+    )
+    yield Chart("ablation", tuning_charts.ablation(path), caption)
+    yield Table("ablation", path)
+
+
+def _importance(tuning: Tuning) -> Iterator[Part]:
+    if not (shares := tuning.importance()):
+        yield "The trials are too few or too alike to tell which parameters matter."
+        return
+    intervals = tuning.importance_intervals()
+    table = pd.DataFrame(
+        [(name, *(100 * each for each in (shares[name], *intervals[name]))) for name in shares],
+        columns=["parameter", "importance, %", "low", "high"],
+    )
+    caption = (
+        "How much each parameter helps to predict a trial's score from the other trials, with its "
+        "95% interval. One whose interval reaches zero may not matter at all."
+    )
+    yield Chart("importance", tuning_charts.importance(table), caption)
+    yield Table("importance", table)
+
+
+def _trials(tuning: Tuning) -> Iterator[Part]:
     trials = pd.DataFrame(
         {"trial": each.number, "state": each.state, "score": each.score, "runs": each.runs}
         | {f"solver.{name}": value for name, value in each.params.items()}
@@ -46,17 +85,15 @@ def _parts(tuning: Tuning) -> Iterator[Part]:
     ).astype({"score": float})
     caption = (
         f"Each trial's mean {_LOSSES[tuning.aim]} from the defaults, so that lower is better. "
-        "A pruned trial lost its race early, and its score is an estimate."
+        "A larger mark stands for more runs, and a surer score."
     )
-    yield Chart("history", tuning_charts.history(trials), caption)
-    if shares := tuning.importance():
-        caption = "How much each parameter matters to the score, by Optuna's estimate."
-        yield Chart("importance", tuning_charts.importance(shares), caption)
-    else:
-        yield "The trials are too few or too alike to tell which parameters matter."
+    yield Chart("history", tuning_charts.history(trials, tuning.winner), caption)
     yield Table("trials", trials)
 
 
-def _tuned(tuning: Tuning, name: str) -> object:
-    value = tuning.trials[tuning.best_trial].params.get(name)
-    return f"{value:.4g}" if isinstance(value, float) else value
+def _changes(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={_shown(value)}" for name, value in settings.items())
+
+
+def _shown(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else "null" if value is None else str(value)

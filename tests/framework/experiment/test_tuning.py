@@ -125,7 +125,6 @@ def test_the_space_takes_ranges_choices_and_conditions(study):
         ("space.schedule=[flta]", "did you mean 'flat'"),
         ("space.schedule={when:{rate:[1]}}", "form a circle"),
         ("solver=faulty", "nothing to tune"),
-        ("solvers=[walk,faulty]", "say which solver to tune"),
         ("aim=speed", "unknown aim"),
     ],
 )
@@ -149,7 +148,7 @@ def test_a_neighborhoods_settings_are_tuned_where_it_is_the_one_in_use(study):
 def test_settings_that_fail_never_win(study):
     study["solvers"] = [{"name": "faulty", "fault": "none"}]
     tuning = tune(study | {"space": {"fault": ["lie", "raise"]}}, "trials=4", "race=false")
-    assert [trial.state for trial in tuning.trials] == ["complete", *["failed"] * 3]
+    assert [trial.state for trial in tuning.trials] == ["complete", *["failed"] * 2]
     assert tuning.best["fault"] == "none"
 
 

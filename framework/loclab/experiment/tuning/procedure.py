@@ -1,167 +1,190 @@
-"""`loclab.tune`: split the instances, race on one part, and check the winner on the other."""
+"""`loclab.tune`: search on some instances, and check the winner on the others."""
 
 import logging
-import random
+import math
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from statistics import median_low
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
-import yaml
+from threadpoolctl import threadpool_limits
 
-from loclab.config.experiment import Composed, Given, compose_experiment
-from loclab.core.errors import InputError, listing
-from loclab.core.params import as_setting
-from loclab.core.referee import plain
+from loclab.config.experiment import Given, compose_experiment
 from loclab.core.solver import Solver
 from loclab.core.stop import Stop
 from loclab.experiment.fingerprint import digest
 from loclab.experiment.folder import Folder
 from loclab.experiment.mlflow_store import Entry
-from loclab.experiment.plan import Job, Pairing, Plan, make_plan
-from loclab.experiment.progress import Progress
+from loclab.experiment.plan import Plan
 from loclab.experiment.session import Session, open_session
-from loclab.experiment.tuning.outcome import Trial, Tuning
-from loclab.experiment.tuning.space import Dimension, search_space, tunable
-from loclab.experiment.tuning.verdict import DEFAULT, TIED, TUNED, UNBEATEN, UNCHECKED, compare
+from loclab.experiment.tuning.ablation import ablation
+from loclab.experiment.tuning.course import Track, pilots_of, with_targets
+from loclab.experiment.tuning.outcome import Change, Trial, Tuning
+from loclab.experiment.tuning.planning import TuningPlan, plan_tuning
+from loclab.experiment.tuning.preset import preset_of
+from loclab.experiment.tuning.search.final import final_race
+from loclab.experiment.tuning.search.race import Race
+from loclab.experiment.tuning.search.standings import Standings
+from loclab.experiment.tuning.verdict import (
+    DEFAULT,
+    TIED,
+    TUNED,
+    UNBEATEN,
+    UNCHECKED,
+    Verdict,
+    compare,
+)
 from loclab.files import write_text
-from loclab.registry import registry
 
-BEST = "best.yaml"
-_PILOT_SEEDS = 2**40
+__all__ = ["BEST", "REJECTED", "TuningPlan", "plan_tuning", "run_tuning", "tune"]
+
+BEST, REJECTED = "best.yaml", "rejected.yaml"
+_FINAL_SHARE, _ABLATION_SHARE = 0.12, 0.05
+_MIRROR_SECONDS = 60
 
 _log = logging.getLogger("loclab")
 
 
 def tune(experiment: Given, *overrides: str) -> Tuning:
-    """Tune one solver on an experiment's instances, and write best.yaml to the output folder.
+    """Tune an experiment's solvers on its instances, and write best.yaml to the output folder.
 
-    `tune("study.yaml", "solver=tabu", "trials=50")`. The result's `best` serves as an entry of
-    `solvers`, and its `verdict` says whether the settings beat the defaults on held-out instances.
+    `tune("study.yaml", "solver=tabu", "budget.runs=1000")`. The result's `best` serves as an entry
+    of `solvers`, and its `verdict` says whether the search beat the defaults on held-out instances.
     """
     return run_tuning(plan_tuning(compose_experiment(experiment, overrides)))[1]
 
 
-@dataclass(frozen=True)
-class TuningPlan:
-    composed: Composed
-    label: str
-    training: Plan
-    held_out: Plan
-    space: Mapping[str, Dimension]
-    defaults: Mapping[str, Any]
-
-
-def plan_tuning(composed: Composed) -> TuningPlan:
-    plan, settings = make_plan(composed), composed.common
-    label, *others = labels = dict.fromkeys(pairing.cell.solver for pairing in plan.pairings)
-    if others:
-        raise InputError(f"say which solver to tune: solver= one of {listing(labels)}")
-    problem, *more = {case.problem for case in plan.cases}
-    offers = () if more else registry().offers(registry().find("problem", problem))
-    declared = tunable(plan.pairings[0].solver, offers)
-    space = search_space(declared, settings.space)
-    defaults = {name: each.default for name, each in declared.items()}
-    # All the cases of one instance fall on the same side.
-    instances = list(dict.fromkeys(case.data for case in plan.cases))
-    wanted = max(2, round(settings.holdout * len(instances))) if settings.holdout else 0
-    held = random.Random(settings.tuning_seed).sample(instances, min(wanted, len(instances) - 1))
-    training, held_out = (
-        replace(plan, pairings=[each for each in plan.pairings if (each.case.data in held) == side])
-        for side in (False, True)
-    )
-    return TuningPlan(composed, label, training, held_out, space, defaults)
-
-
 def run_tuning(plan: TuningPlan) -> tuple[Folder, Tuning]:
-    from loclab.experiment.tuning.race import Race
-
-    settings = plan.composed.common
+    settings, space = plan.composed.common, plan.points
     with open_session(plan.composed, replace(plan.training, pairings=[]), plan.label) as session:
-        sizes = settings.trials, len(plan.training), len(plan.held_out.cases)
-        _log.info("%s: %d trials of up to %d runs; held-out cases: %d", session.store.path, *sizes)
-        training = _with_targets(session, plan.training)
-        trials = []
-        with Progress(settings.trials, "trials") as progress:
-            race, made = Race(session, training, plan.space, plan.defaults), 0
-            for trial in race.trials():
-                trials.append(trial)
-                _track(session, trial)
-                progress.advance(failed=trial.state == "failed", timed=session.made > made)
-                made = session.made
+        sizes = len(plan.training.cases), len(plan.held_out.cases)
+        _log.info("%s: tuning on %d cases, with %d held out", session.store.path, *sizes)
+        track = Track(session, plan.training, space)
+        # The model's sums are small, and more threads would only take cores from timed runs.
+        with track.purse.progress, threadpool_limits(settings.threads):
+            training = track.prepare()
+            winner, trials, path = _search(session, track, plan)
+        _mirror(session, trials)
 
-        checked = _with_targets(session, plan.held_out) if plan.held_out.pairings else training
-        final = _against_defaults(checked, race.best_solver)
+        pilots = pilots_of(plan.held_out)
+        held_out = with_targets(plan.held_out, pilots, session.results(pilots))
+        sides = [(space.label(track.params[k]), track.solvers[k]) for k in (0, winner)]
+        final = _side_by_side(held_out if held_out.pairings else training, sides)
         session.complete(final)
-        jobs = list(final.jobs())
-        if not race.best.number:
-            tied = len(trials) > 1 and all(trial.score == 0 for trial in trials)
-            verdict = TIED if tied and settings.aim == "quality" else UNBEATEN
-        elif checked is training:
-            verdict = UNCHECKED
+        verdict = _verdict(session, final, winner, trials, bool(held_out.pairings))
+
+        chosen, whole = winner if verdict.takes_winner else 0, not settings.design
+        best, text = preset_of(track.solvers[chosen], verdict.verdict, whole)
+        write_text(session.store.path / BEST, text)
+        if chosen == winner:
+            (session.store.path / REJECTED).unlink(missing_ok=True)
         else:
-            results = session.results(jobs, repeat_failed=False)
-            verdict = compare(settings.aim, list(zip(jobs, results, strict=True)))
+            heading = f"Trial {winner} won the search, but not the held-out check."
+            write_text(session.store.path / REJECTED, preset_of(sides[1][1], heading, whole)[1])
         tuning = Tuning(
-            best=plain(as_setting(race.best_solver)),
+            best=best,
             **verdict._asdict(),
+            helped=verdict.finding == "better",
             aim=settings.aim,
-            best_trial=race.best.number,
+            best_trial=chosen,
             trials=trials,
             space=plan.space,
             training=[case.name for case in plan.training.cases],
             held_out=[case.name for case in plan.held_out.cases],
+            winner=winner,
+            ablation=path,
+            spent={"runs": track.purse.runs, "seconds": track.purse.seconds},
         )
-        write_text(session.store.path / BEST, _preset(tuning.best, tuning.verdict))
         session.store.write_plan(final, tuning)
-        session.mirror.close("FINISHED", {"score": race.best.score, "held_out": verdict.change})
+        _mirror_outcome(session, tuning)
         return session.conclude(), tuning
 
 
-def _with_targets(session: Session, plan: Plan) -> Plan:
-    """To aim at time, a case without a target gets the median value that the defaults find.
+def _search(
+    session: Session, track: Track, plan: TuningPlan
+) -> tuple[int, list[Trial], list[Change]]:
+    settings, space = plan.composed.common, plan.points
+    race, mirrored, since = Race(track, plan.space, space.defaults, settings), 0, time.monotonic()
+    decided = 1 - _ABLATION_SHARE * settings.ablation
+    finals = settings.race and settings.elites > 1
+    for _ in race.search(space.starts, decided - _FINAL_SHARE * finals):
+        if session.mirror.active and time.monotonic() - since > _MIRROR_SECONDS:
+            _mirror(session, (so_far := _trials(track, ()))[mirrored:])
+            mirrored, since = len(so_far), time.monotonic()
 
-    They find it with other seeds, or they would be sure to meet a target of their own making.
-    """
-    if plan.settings.aim != "time":
-        return plan
-    seeds = [_PILOT_SEEDS + position for position in range(len(plan.seeds))]
-    open_ended = [each for each in plan.pairings if each.cell.stop["target"] is None]
-    session.results([Job(pairing, seed) for pairing in open_ended for seed in seeds])
-
-    def aimed(pairing: Pairing) -> Pairing:
-        case, solver, cell = pairing
-        if cell.stop["target"] is not None:
-            return pairing
-        results = session.results([Job(pairing, seed) for seed in seeds], repeat_failed=False)
-        values = [r.objective for r in results if r.objective is not None and not r.failed]
-        target = case.sense * median_low(case.sense * each for each in values) if values else None
-        return plan.pair(case, cell.solver, solver, Stop(**{**cell.stop, "target": target}))
-
-    return replace(plan, pairings=list(map(aimed, plan.pairings)))
+    if settings.race:
+        steps = math.inf if settings.has_budget else track.planned
+        elites = final_race(track, race.belief, settings.elites, steps, decided)
+        trials = _trials(track, elites)
+    else:
+        trials = _trials(track, ())
+        whole = [each for each in trials if each.state == "complete"]
+        elites = [each.number for each in sorted(whole, key=lambda each: each.score or 0)]
+    winner = next((k for k in elites if k not in track.faults or not k), 0)
+    defaults, losses = track.losses(0), track.losses(winner)
+    same = [losses[step] == defaults[step] for step in losses.keys() & defaults.keys()]
+    if all(same) and 2 * len(same) >= len(defaults):
+        winner = 0
+    measured = winner and settings.ablation
+    return winner, trials, ablation(track, space, winner, race.guess) if measured else []
 
 
-def _against_defaults(plan: Plan, tuned: Solver) -> Plan:
+def _trials(track: Track, elites: Sequence[int]) -> list[Trial]:
+    losses = [each for k in range(len(track.params)) if (each := track.losses(k))]
+    means, trials = Standings(losses).means, []
+    for number, own in enumerate(losses):
+        params, score = track.params[number], round(float(means[number] - means[0]), 12)
+        if number and number in track.faults:
+            trials.append(Trial(number, params, "failed", None, len(own), track.faults[number]))
+        else:
+            whole = not number or number in elites or len(own) >= track.planned
+            trials.append(Trial(number, params, "complete" if whole else "pruned", score, len(own)))
+    return trials
+
+
+def _side_by_side(plan: Plan, sides: Sequence[tuple[str, Solver]]) -> Plan:
+    """The defaults and the winner, each under the limits of the label that it came from."""
+    stops = {(each.case.name, each.cell.solver): each.cell.stop for each in plan.pairings}
     pairings = [
-        plan.pair(case, label, solver, Stop(**cell.stop))
-        for case, default, cell in plan.pairings
-        for label, solver in ((DEFAULT, default), (TUNED, tuned))
+        plan.pair(case, side, solver, Stop(**stops[case.name, label]))
+        for case in plan.cases
+        for side, (label, solver) in zip((DEFAULT, TUNED), sides, strict=True)
     ]
     return replace(plan, pairings=pairings)
 
 
-def _track(session: Session, trial: Trial) -> None:
-    entry = Entry(
-        f"trial {trial.number}",
-        {f"solver.{name}": value for name, value in trial.params.items()},
-        {"score": trial.score, "runs": trial.runs},
-        time.time(),
-        failed=trial.state == "failed",
-        tags={"state": trial.state, "message": trial.message},
-    )
-    session.mirror.log(entry.name, digest(vars(trial)), entry)
+def _verdict(
+    session: Session, final: Plan, winner: int, trials: Sequence[Trial], held_out: bool
+) -> Verdict:
+    if not winner:
+        tied = len(trials) > 1 and all(trial.score == 0 for trial in trials)
+        return TIED if tied and final.settings.aim == "quality" else UNBEATEN
+    if not held_out:
+        return UNCHECKED
+    jobs = list(final.jobs())
+    results = session.results(jobs, repeat_failed=False)
+    return compare(final.settings.aim, list(zip(jobs, results, strict=True)))
 
 
-def _preset(best: Mapping[str, Any], verdict: str) -> str:
-    return f"# {verdict}\n" + yaml.safe_dump(dict(best), sort_keys=False, allow_unicode=True)
+def _mirror(session: Session, trials: Sequence[Trial]) -> None:
+    for trial in trials if session.mirror.active else ():
+        entry = Entry(
+            f"trial {trial.number}",
+            {f"solver.{name}": value for name, value in trial.params.items()},
+            {"score": trial.score, "runs": trial.runs},
+            time.time(),
+            failed=trial.state == "failed",
+            tags={"state": trial.state, "message": trial.message},
+        )
+        session.mirror.log(entry.name, digest(vars(trial)), entry)
+
+
+def _mirror_outcome(session: Session, tuning: Tuning) -> None:
+    for number, each in enumerate(tuning.ablation, 1):
+        params = {f"solver.{name}": value for name, value in each.settings.items()}
+        metrics = {"change": each.change, "low": each.interval[0], "high": each.interval[1]}
+        entry = Entry(f"ablation {number}", params, metrics, time.time())
+        session.mirror.log(entry.name, digest(vars(each)), entry)
+    low, high = tuning.interval or (None, None)
+    held_out = {"held_out": tuning.change, "held_out_low": low, "held_out_high": high}
+    score = {"score": tuning.trials[tuning.winner].score, "best_trial": tuning.best_trial}
+    session.mirror.close("FINISHED", {**score, **held_out, **(tuning.spent or {})})

@@ -6,55 +6,83 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from loclab.config.tuning import TIMED
 from loclab.core.result import Result
 from loclab.experiment.plan import Job
-from loclab.experiment.tuning.losses import TIMED, Losses, margin
+from loclab.experiment.tuning.losses import Losses, margin, settled
+from loclab.experiment.tuning.outcome import Finding, finding_of
 
 DEFAULT, TUNED = "default", "tuned"
+
+_MEASURES = {**TIMED, "quality": "objective", "anytime": "objective over the run", "bound": "bound"}
+_KEEP = "Keep the defaults, which best.yaml holds."
+_TAKE = "The tuned settings are the better bet, and best.yaml holds them."
 
 
 class Verdict(NamedTuple):
     verdict: str
-    helped: bool = False
+    finding: Finding
     change: float | None = None
-    interval: tuple[float, float] | None = None
+    interval: list[float] | None = None
+
+    @property
+    def takes_winner(self) -> bool:
+        """In doubt it goes by the held-out mean, since the search spoke for the winner too."""
+        return self.change < 0 if self.change is not None else self.finding == "unchecked"
 
 
-UNBEATEN = Verdict("Tuning did not help: no trial beat the defaults, so best.yaml holds them.")
+UNBEATEN = Verdict(
+    "Tuning did not help: no trial beat the defaults, so best.yaml holds them.", "unbeaten"
+)
 TIED = Verdict(
     "Tuning did not help: every trial found the same values as the defaults. "
-    "Try harder instances, a shorter stop rule or aim=time."
+    "Try harder instances, a shorter stop rule or aim=time.",
+    "unbeaten",
 )
-UNCHECKED = Verdict("No instance was held out, so it is not known whether tuning helped.")
+UNCHECKED = Verdict(
+    "No instance was held out, so it is not known whether tuning helped. "
+    "best.yaml holds the tuned settings.",
+    "unchecked",
+)
 
 
 def compare(aim: str, runs: Sequence[tuple[Job, Result]]) -> Verdict:
     """Tuned against default settings. An instance's seeds and cases make one observation."""
-    loss = Losses(aim, (run for run in runs if run[0].pairing.cell.solver == DEFAULT))
-    signed = defaultdict(list)
-    for job, result in runs:
-        sign = 1 if job.pairing.cell.solver == TUNED else -1
-        signed[job.pairing.case.data].append(sign * loss(job, result))
-    changes = [2 * statistics.fmean(losses) for losses in signed.values()]
+    changes = _changes(aim, runs)
     change = statistics.fmean(changes)
-    measure = TIMED.get(aim, "bound" if aim == "bound" else "objective")
-    found = f"the tuned settings' {measure} is {_worded(aim, change)}"
+    found = f"the tuned settings' {_MEASURES[aim]} is {worded(aim, change)}"
+    advice = _TAKE if change < 0 else _KEEP
     if len(changes) == 1:
-        return Verdict(f"One held-out instance is too few to judge: on it {found}.", False, change)
+        text = f"One held-out instance is too few to judge: on it {found}. {advice}"
+        return Verdict(text, "unclear", change)
 
     reach = margin(changes, 0.975)
-    low, high = change - reach, change + reach
-    found = (
-        f"on {len(changes)} held-out instances {found} "
-        f"(95% interval: {_worded(aim, low)} to {_worded(aim, high)})"
-    )
-    if high < 0:
-        return Verdict(f"Tuning helped: {found}.", True, change, (low, high))
-    opening = "Tuning did not help" if change >= 0 else "Tuning did not help measurably"
-    return Verdict(f"{opening}: {found}. Keep the defaults.", False, change, (low, high))
+    interval = [change - reach, change + reach]
+    ends = " to ".join(worded(aim, end) for end in interval)
+    found = f"on {len(changes)} held-out instances {found}"
+    texts = {
+        "better": f"Tuning helped: {found} (95% interval: {ends}).",
+        "worse": f"Tuning made things worse: {found} (95% interval: {ends}). {_KEEP}",
+        "same": f"Tuning did not help: {found}. {_KEEP}",
+        "unclear": f"Too few instances to tell: {found} (95% interval: {ends}). {advice}",
+    }
+    finding = finding_of(interval)
+    return Verdict(texts[finding], finding, change, interval)
 
 
-def _worded(aim: str, change: float) -> str:
+def _changes(aim: str, runs: Sequence[tuple[Job, Result]]) -> list[float]:
+    sides = {k: [run for run in runs if run[0].pairing.cell.solver == k] for k in (DEFAULT, TUNED)}
+    loss = Losses(aim, sides[DEFAULT])
+    loss.refer_to(sides[TUNED])
+    defaults, tuned = (settled([loss.charged(*run) for run in side]) for side in sides.values())
+    by_instance = defaultdict(list)
+    for (job, _), before, after in zip(sides[DEFAULT], defaults, tuned, strict=True):
+        by_instance[job.pairing.case.data].append(after - before)
+    return [statistics.fmean(each) for each in by_instance.values()]
+
+
+def worded(aim: str, change: float) -> str:
+    """A difference of losses, as in `3% better` or `2 times longer`."""
     if change == 0:
         return "the same"
     if aim in TIMED:

@@ -1,0 +1,1 @@
+"""What may be tuned: from solvers and the experiment's `space` to dimensions, and back."""
