@@ -33,6 +33,12 @@ def report(problem, run, loss):
     run.report(point, problem.evaluate(point).value)
 
 
+def spend(run, seconds):
+    """Move the run's clock on, so that no test waits or depends on the machine's speed."""
+    run._origin -= seconds
+    run._deadline -= seconds
+
+
 def noise(*what):
     return np.random.default_rng(zlib.crc32(repr(what).encode())).normal()
 
@@ -213,10 +219,10 @@ def test_a_setting_that_overruns_never_beats_its_punctual_twin(
     study, tardy_by_default, answers_first
 ):
     def twins(problem, run, tardy=param(tardy_by_default, tune=[False, True])):
-        """Luck is on the side of the tardy one. It moves the clock, to be quick and sure."""
+        """Luck is on the side of the tardy one."""
         if answers_first or not tardy:
             report(problem, run, 1 - 0.1 * tardy)
-        run._origin -= 100 * tardy
+        spend(run, 100 * tardy)
         report(problem, run, 1 - tardy)
 
     tuning = tune(study | {"solvers": [twins], "stop": {"seconds": 10}, "seeds": 1})
@@ -245,23 +251,17 @@ def test_aiming_at_anytime_prefers_early_gains_to_a_better_end(study):
         tune(study | {"stop": {"stall": 5}}, "aim=anytime")
 
 
-def test_capping_finds_the_same_in_far_less_solver_time(study, monkeypatch):
-    from loclab.core import run as runs
-
-    clock = SimpleNamespace(at=0.0, now=lambda: clock.at)
-    monkeypatch.setattr(runs, "thread_clock", lambda: clock)
-
+def test_capping_finds_the_same_in_far_less_solver_time(study):
     def sprint(problem, run, x=param(0.5, tune=Range(0, 1))):
-        needed = math.exp(12 * abs(x - 0.7) + 0.2 * noise(x, run.seed))
-        clock.at += min(needed, run.seconds_left + 1e-6)
+        needed = 100 * math.exp(12 * abs(x - 0.7) + 0.2 * noise(x, run.seed))
+        spend(run, min(needed, run.seconds_left))
         report(problem, run, 0 if run.seconds_left else 50)
 
-    study |= {"solvers": [sprint], "stop": {"seconds": 500, "target": 150}, "aim": "time"}
+    study |= {"solvers": [sprint], "stop": {"seconds": 50_000, "target": 150}, "aim": "time"}
     capped, whole = (tune(study, "trials=25", f"capping={each}") for each in ("true", "false"))
-    print(capped.verdict, capped.trials)
     assert capped.best["x"] == pytest.approx(0.7, abs=0.03) == whole.best["x"]
     assert capped.spent["seconds"] < whole.spent["seconds"] / 2
-    assert set(Folder("out").table()["stop.seconds"]) == {500}
+    assert set(Folder("out").table()["stop.seconds"]) == {50_000}
 
 
 def test_the_targets_are_found_out_of_the_budget(study):

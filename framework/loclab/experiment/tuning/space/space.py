@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from loclab.config.compose import compose_preset
 from loclab.config.experiment import Composed
-from loclab.config.presets import lookup
 from loclab.core.errors import InputError, unknown
 from loclab.core.params import flattened
 from loclab.core.solver import Solver
@@ -36,8 +36,9 @@ class Space:
         self._rules = {place: rule_of(each, place, known) for place, each in places}
         starts = {"the defaults": self.point({})}
         for place, given in _numbered(settings.starts, "starts"):
-            file = lookup("solver", given, composed.base) if isinstance(given, str) else given
-            starts[place] = self._start(file, place)
+            if isinstance(given, str):
+                given = compose_preset("solver", given, {}, composed.base)
+            starts[place] = self._start(given, place)
         for place, params in starts.items():
             if reason := self.objection(params):
                 raise InputError(f"{place}: {reason}")
