@@ -48,8 +48,12 @@ class Swap(CompiledNeighborhood[ServiceProblem]):
         """The slot and the site of the best swap of two `movable` sites. Site -1 means none."""
 
     def reset(self, solution: Ints) -> None:
-        self.served.sites[:] = np.searchsorted(self.problem.free, solution)
-        assign(self.served)
+        sites = np.searchsorted(self.problem.free, solution)
+        if 3 * self.served.is_open[sites].sum() > self.size:  # Those that stay keep their prices.
+            move_to(self.served, sites)
+        else:
+            self.served.sites[:] = sites
+            assign(self.served)
         self.measure()
 
     def begin(self) -> None:
