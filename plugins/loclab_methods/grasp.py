@@ -12,7 +12,7 @@ class Grasp(Improving):
     """Greedy randomised adaptive search (after Feo and Resende).
 
     An iteration builds a solution from nothing and improves it. It draws how many of the cheapest
-    parts each choice is made among, so that both greedy and loose constructions are tried.
+    parts each choice is made among, so that greedy constructions come first and looser ones follow.
     """
 
     name = "grasp"
@@ -29,8 +29,10 @@ class Grasp(Improving):
         choose(offers, Construction, self.construction, problem.name)
 
     def solve(self, problem: Problem[Any], run: Run) -> None:
-        self.improved(run.start(), run)  # A construction may outlast the time limit.
+        self.scored(run.start(), run)  # A construction may outlast the time limit.
+        if run.expired:
+            return
         builder: Construction[Any] = run.use(Construction, self.construction)
-        for _ in run.iterations():
-            candidates = int(run.rng.integers(self.candidates)) + 1
+        for count in run.iterations():
+            candidates = int(run.rng.integers(min(count, self.candidates))) + 1
             self.improved(builder.complete([], candidates), run)

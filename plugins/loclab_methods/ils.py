@@ -23,9 +23,11 @@ class Ils(Improving, ChainedSearch):
     strength: int = param(5, "the strongest shake", least=1, tune=Range(1, 50, log=True))
 
     def solve(self, problem: Problem[Any], run: Run) -> None:
-        moves, accepts = self.begin(run), self.acceptance.begin(run)
+        current = self.improved(run.start(), run)
+        if run.expired:
+            return
+        moves, accepts = self._moves(run), self.acceptance.begin(run)
         strongest = max(1, min(self.strength, moves.size))
-        current = self.improved(moves.solution(), run)
         moves.reset(current.solution)
         checkpoint = moves.save()
         for _ in run.iterations():

@@ -1,11 +1,13 @@
 """What the methods with an improvement step share."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from loclab import Part, Run, Solver, param
 from loclab_methods.acceptance import Accepts
+
+_HUGE = 1e300
 
 
 class Scored(NamedTuple):
@@ -25,14 +27,23 @@ class Improving(Solver):
 
     def improved(self, solution: Any, run: Run) -> Scored:
         """What the step makes of a solution, which the run hears of. None stays None."""
-        problem = run.problem
-        if solution is None:
-            return Scored(None, math.inf)
-        if self.improve:
-            solution, value = self.improve.solve_from(solution, run)
-            return Scored(solution, problem.sense * value)
-        evaluation = problem.evaluate(solution)
-        if not evaluation.feasible:
-            return Scored(solution, math.inf)
-        run.report(solution, evaluation.value)
-        return Scored(solution, problem.sense * evaluation.value)
+        return _after(self.improve, solution, run)
+
+    def scored(self, solution: Any, run: Run) -> Scored:
+        """The same, but the step ends at its first feasible solution. `evaluate` can be slower."""
+        step, anything = self.improve, run.problem.sense * _HUGE
+        return _after(
+            step and replace(step, stop=replace(step.stop, target=anything)), solution, run
+        )
+
+
+def _after(step: Part | None, solution: Any, run: Run) -> Scored:
+    if solution is None:
+        return Scored(None, math.inf)
+    if step:
+        solution, value = step.solve_from(solution, run)
+    elif (evaluation := run.problem.evaluate(solution)).feasible:
+        run.report(solution, value := evaluation.value)
+    else:
+        return Scored(solution, math.inf)
+    return Scored(solution, run.problem.sense * value)

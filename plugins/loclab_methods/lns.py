@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -51,8 +52,13 @@ class Lns(Improving):
         choose(offers, Construction, self.construction, problem.name)
 
     def solve(self, problem: Problem[Any], run: Run) -> None:
-        current = self.improved(run.start(), run)
+        afresh, current = run.best is None, self.scored(run.start(), run)
+        if run.expired:
+            return
         builder: Construction[Any] = run.use(Construction, self.construction)
+        if afresh:
+            current = min(current, self.scored(builder.complete([], 1), run), key=itemgetter(1))
+        current = self.improved(current.solution, run)
         removals, accepts, rng = builder.removals(), self.acceptance.begin(run), run.rng
         wheel = _Wheel(removals, self.reaction)
         for _ in run.iterations():

@@ -40,6 +40,8 @@ class Memetic(Improving):
 
     def solve(self, problem: Problem[Any], run: Run) -> None:
         members = [self.improved(run.start(), run)]
+        if run.expired:
+            return
         mating: Recombination[Any] = run.use(Recombination, self.recombination)
         while not run.stopped_by:
             while len(members) < self.population and run.advance():
