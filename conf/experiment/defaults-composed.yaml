@@ -1,17 +1,21 @@
 # Sets the defaults of the methods with an improvement step, across the problems:
 #   loclab tune defaults-composed solver=NAME
 instances:
-  - {generator: p-median, seeds: [100, 101, 102, 103], n: 600, p: 60}
-  - {generator: p-median-hard, seeds: [100, 101, 102, 103], n: 300, p: 30}
-  - {generator: p-center, seeds: [100, 101, 102, 103], n: 400, p: 40}
-  - {generator: p-center-hard, seeds: [100, 101, 102, 103], n: 300, p: 40}
-  - {generator: max-cover, seeds: [100, 101, 102, 103], n: 800, p: 40}
-  - {generator: max-cover-hard, seeds: [100, 101, 102, 103], n: 400, p: 40}
-  - {generator: centroid, seeds: [100, 101, 102, 103], n: 100, p: 10, r: 10}
-  - {generator: plane-weber-hard, seeds: [100, 101, 102, 103], n: 40, m: 60, zones: 30}
-  - {generator: network-minimax-hard, seeds: [100, 101, 102, 103], n: 60, m: 60}
+  - {generator: p-median, seeds: [100, 101, 102, 103, 104, 105], n: 600, p: 60}
+  - {generator: p-median-hard, seeds: [100, 101, 102, 103, 104, 105], n: 300, p: 30}
+  - {generator: p-center, seeds: [100, 101, 102, 103, 104, 105], n: 400, p: 40}
+  - {generator: p-center-hard, seeds: [100, 101, 102, 103, 104, 105], n: 300, p: 40}
+  - {generator: max-cover, seeds: [100, 101, 102, 103, 104, 105], n: 800, p: 40}
+  - {generator: max-cover-hard, seeds: [100, 101, 102, 103, 104, 105], n: 400, p: 40}
+  - {generator: centroid, seeds: [100, 101, 102, 103, 104, 105], n: 100, p: 10, r: 10}
+  - {generator: plane-weber-hard, seeds: [100, 101, 102, 103, 104, 105], n: 40, m: 60, zones: 30}
+  - {generator: network-minimax-hard, seeds: [100, 101, 102, 103, 104, 105], n: 60, m: 60}
 seeds: 1
 holdout: 0.5
 stop: {seconds: 0.2}
 aim: time
-trials: 40
+budget: {seconds: 120}
+space:  # The step keeps its own defaults.
+  improve: [descent, tabu]
+  improve.tabu: {tenure: null, hold: null, share: null, patience: null, kick: null}
+  improve.tabu.stop.stall: {high: 100}

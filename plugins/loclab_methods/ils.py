@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from loclab import Acceptance, Problem, Range, Run, Stop, param
-from loclab_methods.improving import Improving, moves_on
+from loclab_methods.improving import RULES, Improving, moves_on
 from loclab_methods.local_search import ChainedSearch
 
 
@@ -19,7 +19,7 @@ class Ils(Improving, ChainedSearch):
     name = "ils"
     default_stop = Stop(seconds=10, stall=500)
 
-    acceptance: Acceptance = param("threshold", "when to go on from the new solution")
+    acceptance: Acceptance = param("threshold", "when to go on from the new solution", tune=RULES)
     strength: int = param(5, "the strongest shake", least=1, tune=Range(1, 50, log=True))
 
     def solve(self, problem: Problem[Any], run: Run) -> None:

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from loclab import Part, Run, Solver, param
 from loclab_methods.acceptance import Accepts
 
+RULES = ("better", "threshold", "annealing", "late")
+"""The acceptance rules that tuning tries."""
 _HUGE = 1e300
 
 

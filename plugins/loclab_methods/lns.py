@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from loclab import Acceptance, Construction, Offers, Problem, Range, Run, Stop, choose, param
-from loclab_methods.improving import Improving, moves_on
+from loclab_methods.improving import RULES, Improving, moves_on
 
 _IDLE, _MOVED, _GAINED, _RECORD = 1, 4, 10, 25
 """What a removal earns: for nothing new, an accepted loss, a gain, and a new best solution."""
@@ -28,7 +28,7 @@ class Lns(Improving):
     needs = (Construction,)
     default_stop = Stop(seconds=10, stall=1000)
 
-    acceptance: Acceptance = param("annealing", "when to go on from the new solution")
+    acceptance: Acceptance = param("annealing", "when to go on from the new solution", tune=RULES)
     construction: str | None = param(None, "by default the problem's first")
     strength: int = param(10, "the most parts removed", least=1, tune=Range(2, 50, log=True))
     noise: float = param(
