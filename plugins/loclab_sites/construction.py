@@ -54,9 +54,9 @@ class SiteConstruction(Construction[P]):
 
     def complete(self, partial: list[int], candidates: int, barred: Collection[int] = ()) -> Any:
         self.stand_at(partial)
-        count, avoided = self.count() or -1, np.fromiter(barred, np.int64)
+        count, avoided = self.count(), np.fromiter(barred, np.int64)
         while not self.run.expired:
-            if fill(self.ledger, count, candidates, avoided, self._random):
+            if fill(self.ledger, -1 if count is None else count, candidates, avoided, self._random):
                 return self.assemble(self.ledger.is_open.nonzero()[0].tolist())
         return None
 
