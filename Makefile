@@ -1,14 +1,21 @@
 # Every target sets up what it needs in .venv. PYTHON must be 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
+WORKERS ?= auto
+PYTEST := pytest --numprocesses=$(WORKERS) --maxprocesses=4 --dist=loadgroup
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-lowest lint bench
 
 demo: .venv/.base
 	$(BIN)/loclab run demo
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
+	$(BIN)/$(PYTEST)
+
+# The tests on the lowest version that pyproject.toml declares of each library.
+test-lowest: $(LOWEST)/.installed
+	NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/kernels" $(LOWEST)/bin/$(PYTEST)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -31,3 +38,9 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
 	$(BIN)/python -m compileall -q framework plugins
 	touch $@ .venv/.base
+
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) tests/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt --editable ".[dev]"
+	touch $@
