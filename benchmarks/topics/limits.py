@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -12,11 +13,14 @@ import loclab
 from benchmarks.bench import Bench, Table
 from loclab.registry import registry
 
-LIMIT, ALLOWED = 2.0, 2.5
-CTRL_C_AT = 0.5
+Family = tuple[str, dict[str, Any]]
+Case = tuple[str, loclab.Problem[Any]]
+
+ALLOWED = 0.5
+"""The seconds by which a run may outlast its limit."""
 SIZES = ("n", "m", "zones")
 COUNTS = ("p", "r")
-SPECIAL: list[tuple[str, dict[str, Any]]] = [
+SPECIAL: list[Family] = [
     ("p-median", {"n": 1500}),
     ("centroid", {"n": 3000, "p": 100, "r": 100}),
     ("plane-centroid", {"n": 500, "p": 1, "r": 1}),
@@ -25,25 +29,24 @@ SPECIAL: list[tuple[str, dict[str, Any]]] = [
 ]
 """Larger cases, and those that some solvers need."""
 
-Case = tuple[str, loclab.Problem[Any]]
-
 
 def tables(bench: Bench) -> Iterator[Table]:
+    limit = 0.1 if bench.quick else 2.0
     runs = [
-        _measured(label, problem, solver)
+        _measured(label, problem, solver, limit)
         for label, problem in _cases(bench.quick)
-        for solver in registry().solvers_for(type(problem))
+        for solver in _solvers(problem)
     ]
     made = [run for run in runs if "refusal" not in run]
     yield Table(
         "The slowest ending of each solver",
-        f"Every registered solver on every problem that it fits, under a limit of {LIMIT:g} s; the "
-        f"target is {ALLOWED:g} s. The instances come from every generator, with ten times its "
-        "default n, m and zones, and again with ten times p and r as well, and from a few larger "
-        "or special settings. Times are on the run's clock, which leaves out compiling and the "
-        f"final re-scoring. A second run has a minute, and gets Ctrl-C after {CTRL_C_AT:g} s. "
-        "`empty` counts runs that had no solution within the limit.",
-        [_summary(solver, made) for solver in sorted({run["solver"] for run in made})],
+        f"Every registered solver on every problem that it fits, under a limit of {limit:g} s; the "
+        f"target is {limit + ALLOWED:g} s. The instances come from every generator, with ten times "
+        "its default n, m and zones; a problem's later generators have ten times p and r as well. "
+        "A few larger or special ones are added. Times are on the run's clock, which leaves out "
+        "compiling and the final re-scoring. `empty` counts runs that had no solution within the "
+        f"limit. A second run has a minute, and gets Ctrl-C after {limit / 4:g} s.",
+        [_summary(solver, made, limit) for solver in sorted({run["solver"] for run in made})],
     )
     refused = {(run["solver"], run["problem"]): run for run in runs if "refusal" in run}
     yield Table(
@@ -57,25 +60,29 @@ def tables(bench: Bench) -> Iterator[Table]:
 
 
 def _cases(quick: bool) -> Iterator[Case]:
-    """The quick form has the first generator of each problem, at one size."""
+    """The quick form has only the first generator of each problem."""
+    first, later = _enlarged()
     seen = set()
-    for generator, settings in [*_enlarged(), *([] if quick else SPECIAL)]:
+    for generator, settings in first if quick else [*first, *later, *SPECIAL]:
         label = " ".join([generator, *(f"{key}={value}" for key, value in settings.items())])
         for name, problem in _variants(loclab.generate(generator, **settings)):
-            if not (quick and (problem.name, name) in seen):
-                seen.add((problem.name, name))
-                yield f"{label} {name}".strip(), problem
-    if missing := set(registry().names("problem")) - {problem for problem, _ in seen}:
+            seen.add(problem.name)
+            yield f"{label} {name}".strip(), problem
+    if missing := set(registry().names("problem")) - seen:
         raise RuntimeError(f"no generator gives an instance of {', '.join(sorted(missing))}")
 
 
-def _enlarged() -> Iterator[tuple[str, dict[str, Any]]]:
+def _enlarged() -> tuple[list[Family], list[Family]]:
+    """Each problem's first generator, and the later ones."""
+    first: dict[str, Family] = {}
+    later = []
     for name in registry().names("generator"):
         usual = dataclasses.asdict(registry().find("generator", name)())
-        sizes = {key: 10 * usual[key] for key in SIZES if key in usual}
-        yield name, sizes
-        if counts := {key: 10 * usual[key] for key in COUNTS if key in usual}:
-            yield name, sizes | counts
+        if (problem := loclab.generate(name)["problem"]) in first:
+            later.append((name, {key: 10 * usual[key] for key in SIZES + COUNTS if key in usual}))
+        else:
+            first[problem] = name, {key: 10 * usual[key] for key in SIZES if key in usual}
+    return list(first.values()), later
 
 
 def _variants(document: dict[str, Any]) -> Iterator[Case]:
@@ -88,31 +95,44 @@ def _variants(document: dict[str, Any]) -> Iterator[Case]:
         yield "as medianoid", loclab.load(document, "plane-medianoid", leader=leader)
 
 
+def _solvers(problem: loclab.Problem[Any]) -> list[str]:
+    kind, known = type(problem), registry()
+    names = known.names("solver")
+    return [
+        name for name in names if not known.find("solver", name).misfit(kind, known.offers(kind))
+    ]
+
+
 def _settings(solver: str, problem: loclab.Problem[Any]) -> dict[str, Any]:
-    """Parts for the solvers that are nothing without: a search, `milp` and the default."""
-    fitting = registry().solvers_for(type(problem))
-    parts = [each for each in ("tabu", "milp", problem.default_solver) if each in fitting]
-    stages = [{"name": each, "stop": {"share": 0.5}} for each in parts[:-1]] + parts[-1:]
-    return {"portfolio": {"members": parts}, "sequence": {"stages": stages}}.get(solver, {})
+    """For the solvers that need them: a search, `milp` and the default, or a program that hangs."""
+    parts = [name for name in ("tabu", "milp", problem.default_solver) if name in _solvers(problem)]
+    stages = [{"name": name, "stop": {"share": 0.5}} for name in parts[:-1]] + parts[-1:]
+    return {
+        "portfolio": {"members": parts},
+        "sequence": {"stages": stages},
+        "program": {"command": [sys.executable, "-c", "import time; time.sleep(99)"]},
+    }.get(solver, {})
 
 
-def _measured(label: str, problem: loclab.Problem[Any], solver: str) -> dict[str, Any]:
+def _measured(
+    label: str, problem: loclab.Problem[Any], solver: str, limit: float
+) -> dict[str, Any]:
     run: dict[str, Any] = {"solver": solver, "problem": problem.name, "instance": label}
     started = time.perf_counter()
     try:
         result = loclab.solve(
-            problem, solver, stop={"seconds": LIMIT}, **_settings(solver, problem)
+            problem, solver, stop={"seconds": limit}, **_settings(solver, problem)
         )
     except loclab.InputError as refusal:
         return run | {"seconds": time.perf_counter() - started, "refusal": str(refusal)}
     if result.failed:
         raise RuntimeError(f"{solver} on {label}: {result.message}")
     empty = result.late or result.status == "unknown"
-    answer = _answer_to_ctrl_c(problem, solver) if result.seconds > 2 * CTRL_C_AT else 0.0
+    answer = _answer_to_ctrl_c(problem, solver, limit / 4) if result.seconds > limit / 2 else 0.0
     return run | {"seconds": result.seconds, "empty": empty, "answer": answer}
 
 
-def _answer_to_ctrl_c(problem: loclab.Problem[Any], solver: str) -> float:
+def _answer_to_ctrl_c(problem: loclab.Problem[Any], solver: str, pressed_at: float) -> float:
     """The signal waits for the run's own clock, which stands still for imports and compiling."""
     ended = threading.Event()
 
@@ -120,7 +140,7 @@ def _answer_to_ctrl_c(problem: loclab.Problem[Any], solver: str) -> float:
         def solve(self, problem: Any, run: loclab.Run) -> None:
             def press() -> None:
                 while not ended.wait(0.005):
-                    if run.seconds >= CTRL_C_AT:
+                    if run.seconds >= pressed_at:
                         os.kill(os.getpid(), signal.SIGINT)
                         return
 
@@ -132,16 +152,16 @@ def _answer_to_ctrl_c(problem: loclab.Problem[Any], solver: str) -> float:
                 presser.join()
 
     interrupted = loclab.build(Interrupted, _settings(solver, problem), "solver")
-    return max(0.0, loclab.solve(problem, interrupted, stop={"seconds": 60}).seconds - CTRL_C_AT)
+    return max(0.0, loclab.solve(problem, interrupted, stop={"seconds": 60}).seconds - pressed_at)
 
 
-def _summary(solver: str, runs: list[dict[str, Any]]) -> dict[str, Any]:
+def _summary(solver: str, runs: list[dict[str, Any]], limit: float) -> dict[str, Any]:
     own = [run for run in runs if run["solver"] == solver]
     slowest = max(own, key=lambda run: run["seconds"])
     return {
         "solver": solver,
         "runs": len(own),
-        f"past {ALLOWED:g} s": sum(run["seconds"] > ALLOWED for run in own),
+        f"past {limit + ALLOWED:g} s": sum(run["seconds"] > limit + ALLOWED for run in own),
         "empty": sum(run["empty"] for run in own),
         "longest, s": slowest["seconds"],
         "on": slowest["instance"],

@@ -27,7 +27,9 @@ _REFUTED = object()
 def solve(owner: Capability[Any]) -> None:
     problem, run = owner.problem, owner.run
     links = problem.links
-    costs = np.array([_fixed_costs(links, facility) for facility in range(problem.facilities)])
+    rows = (_fixed_costs(links, facility) for facility in range(problem.facilities))
+    if (costs := unless_expired(run, lambda: np.array(list(rows)))) is None:
+        return
     floor = float(costs.min(axis=1).max())
     together = costs.max(axis=0)
     run.report(np.full(problem.facilities, together.argmin()), together.min())
