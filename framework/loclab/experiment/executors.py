@@ -16,6 +16,7 @@ from loclab.config.experiment import Experiment
 from loclab.core.errors import InputError
 from loclab.core.params import Params, build, param
 from loclab.experiment.journal import Finished
+from loclab.experiment.native_threads import threadpool_limits
 from loclab.experiment.supervisor import Setup, dismiss, perform
 from loclab.experiment.task import Runner, Task
 
@@ -63,8 +64,6 @@ def _local(experiment: Experiment) -> Iterator[Executor]:
 
 @contextmanager
 def _inline(threads: int) -> Iterator[Executor]:
-    from threadpoolctl import threadpool_limits
-
     runner = Runner()
 
     def submit(task: Task) -> Future[Finished]:

@@ -3,6 +3,7 @@ import os
 import shutil
 import socket
 import sqlite3
+import sys
 from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
@@ -212,3 +213,11 @@ def test_ui_says_when_there_is_nothing_to_serve(study, command):
     outcome = command("ui")
     assert (outcome.status, "no runs are logged here" in outcome.err) == (2, True)
     assert "Open http://127.0.0.1:9" in command("ui", "tracking.uri=http://127.0.0.1:9").out
+
+
+def test_a_first_run_in_this_process_leaves_the_environment_as_it_was(study, monkeypatch):
+    monkeypatch.delitem(sys.modules, "threadpoolctl", raising=False)
+    monkeypatch.delenv("KMP_DUPLICATE_LIB_OK", raising=False)
+    before = dict(os.environ)
+    run(study, "seeds=1")
+    assert dict(os.environ) == before

@@ -6,14 +6,13 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from threadpoolctl import threadpool_limits
-
 from loclab.config.experiment import Given, compose_experiment
 from loclab.core.solver import Solver
 from loclab.core.stop import Stop
 from loclab.experiment.fingerprint import digest
 from loclab.experiment.folder import Folder
 from loclab.experiment.mlflow_store import Entry
+from loclab.experiment.native_threads import threadpool_limits
 from loclab.experiment.plan import Plan
 from loclab.experiment.session import Session, open_session
 from loclab.experiment.tuning.ablation import ablation
