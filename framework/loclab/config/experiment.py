@@ -29,7 +29,7 @@ Given = str | os.PathLike[str] | Mapping[str, Any]
 _MOST_VARIANTS = 1000
 _MULTIRUN = ("--multirun", "-m")
 """Hydra asks for it before a sweep. Here commas are enough."""
-_LISTS = ("instances", "seeds", "plugins")
+_LISTS = ("instances", "seeds", "plugins", "test_instances", "without", "try_first")
 _SWEEPABLE = ("problem", "data", "solvers", "solver", "stop", "instances")
 _PRESET_GROUPS = ("problem", "stop", "tracking", "executor")
 

@@ -44,8 +44,8 @@ def write_page(path: Path) -> Path:
 def _sections(folder: Folder) -> list[Section]:
     if folder.tunes and not folder.tuning:
         caution = Caution(
-            "The tuning has not finished. Repeat its command to go on, or give it a lower trials= "
-            "to conclude from the trials that are made."
+            "The tuning has not finished. Repeat its command to go on, or give it a lower budget "
+            "or trials= to conclude from the runs that are made."
         )
         return [Section("Unfinished", [caution])]
     sections = [tuning_section(folder.tuning)] if folder.tuning else []
