@@ -93,6 +93,8 @@ class Program(Solver):
             command, grace = [str(self._executable()), *arguments], cutoff(seconds) - seconds
             with Launch(command, self.home, seconds, min(1.0, grace)) as launch:
                 for stamp, line in launch:
+                    if stamp > seconds + grace and lines.valid:
+                        continue  # It is being ended, which is no overrun of its own.
                     clock.catch_up(began + stamp)
                     if line and run.stopped_by in ("", "seconds"):
                         lines.score(line)

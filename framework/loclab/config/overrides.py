@@ -12,7 +12,10 @@ from hydra.errors import HydraException
 from loclab.core.errors import InputError
 
 _MOST_SWEPT = 100_000
-_WORD = re.compile(r"""("[^"]*"|'[^']*'|\$\{[^}]*\}|\w+\([^)]*\))|[^,\[\]{}]+""")
+_PLACEHOLDER = r"(?<!\$)\{[\w.]+\}"
+_WORD = re.compile(
+    rf"""("[^"]*"|'[^']*'|\$\{{[^}}]*\}}|\w+\([^)]*\))|(?:{_PLACEHOLDER}|[^,\[\]{{}}])+"""
+)
 
 
 class Override(NamedTuple):
@@ -57,9 +60,10 @@ def _choices(text: str, sweep: bool) -> list[Override]:
 
 
 def _protected(match: re.Match[str]) -> str:
-    """Quote a word that Hydra would refuse (`Омск`) or respell (the id `1.10`)."""
+    """Quote a word that Hydra would refuse (`Омск`, `--heat={heat}`) or respell (the id `1.10`)."""
     word = match[0].strip()
-    if match[1] or (word.isascii() and not _respelt(word)):
+    argument = re.search(_PLACEHOLDER, word) or ("=" in word and match.string.startswith("["))
+    if match[1] or (word.isascii() and not argument and not _respelt(word)):
         return match[0]
     return QuotedString(word, Quote.single).with_quotes()
 

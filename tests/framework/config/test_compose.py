@@ -112,3 +112,9 @@ def test_a_fault_in_the_encoding_names_its_file_once(tmp_path):
     with pytest.raises(InputError, match="line 1") as caught:
         read_yaml(tmp_path / "stray.yaml")
     assert str(caught.value).count("stray.yaml") == 1
+
+
+def test_a_command_needs_no_quotes_around_its_arguments():
+    [given] = parse(["command=[./anneal,{instance},--heat={heat},-n=3,${seed}]"])
+    assert given.value == ["./anneal", "{instance}", "--heat={heat}", "-n=3", "${seed}"]
+    assert parse(["stop={seconds:${a},stall:2}"])[0].value == {"seconds": "${a}", "stall": 2}
