@@ -14,6 +14,8 @@ import networkx as nx
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyogrio.raw
+import shapely
 
 from benchmarks.bench import Bench, Table, peak_megabytes
 from loclab import DataSettings
@@ -139,6 +141,35 @@ def _geojson(path: Path, count: int) -> None:
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
 
 
+def _wkt(path: Path, count: int) -> None:
+    rows = ((name, f"POINT ({x} {y})", people) for name, x, y, people in _towns(count))
+    _table(path, ("id", "geometry", "population"), rows)
+
+
+def _layer(path: Path, count: int) -> None:
+    names, x, y, people = zip(*_towns(count), strict=True)
+    fields = [np.array(names, dtype=object), np.array(people)]
+    points, how = (
+        shapely.to_wkb(shapely.points(x, y)),
+        {"crs": "EPSG:4326", "geometry_type": "Point"},
+    )
+    pyogrio.raw.write(str(path), points, fields, ["name", "population"], **how)
+
+
+def _streets(path: Path, count: int) -> None:
+    """A grid of blocks, each side a line with one bend."""
+    side = math.isqrt(count // 2)
+    corners = np.argwhere(np.ones((side, side)))[:, None] * 100.0 + (500_000, 5_000_000)
+    ways = np.array([[(0, 0), (50, 5), (100, 0)], [(0, 0), (5, 50), (0, 100)]])
+    lines = shapely.to_wkb(shapely.linestrings(np.vstack([corners + way for way in ways])))
+    pyogrio.raw.write(str(path), lines, [], [], crs="EPSG:32631", geometry_type="LineString")
+
+
+def _osrm(path: Path, count: int) -> None:
+    durations = np.random.default_rng(0).uniform(0, 1e4, (math.isqrt(count),) * 2).round(1)
+    path.write_text(json.dumps({"code": "Ok", "durations": durations.tolist()}))
+
+
 def _native(path: Path, count: int) -> None:
     clients = [dict(zip(("id", "x", "y", "weight"), town, strict=True)) for town in _towns(count)]
     path.write_text(json.dumps({"clients": clients}))
@@ -165,6 +196,7 @@ def _pandas(**dialect: Any) -> tuple[str, Callable[[Path], Any]]:
 
 
 _JSON = "json.loads", lambda path: json.loads(path.read_text())
+_GDAL = "pyogrio.raw.read", pyogrio.raw.read
 _FORMATS = (
     Format("CSV points", ".csv", _points, 200_000, *_pandas()),
     Format("CSV with decimal commas", ".csv", _european, 200_000, *_pandas(sep=";", decimal=",")),
@@ -173,6 +205,11 @@ _FORMATS = (
     Format("CSV edges", ".csv", _edges, 200_000, *_pandas()),
     Format("xlsx points", ".xlsx", _workbook, 20_000, "pandas.read_excel", pd.read_excel),
     Format("GeoJSON points", ".geojson", _geojson, 50_000, *_JSON),
+    Format("CSV with WKT", ".wkt.csv", _wkt, 100_000, *_pandas()),
+    Format("GeoPackage points", ".gpkg", _layer, 100_000, *_GDAL),
+    Format("shapefile points", ".shp", _layer, 100_000, *_GDAL),
+    Format("GeoPackage streets", ".streets.gpkg", _streets, 100_000, *_GDAL),
+    Format("OSRM table", ".json", _osrm, 1_000_000, *_JSON),
     Format("native JSON", ".json", _native, 50_000, *_JSON),
     Format("GraphML", ".graphml", _graphml, 100_000, "networkx.read_graphml", nx.read_graphml),
     Format("DIMACS", ".gr", _dimacs, 200_000, *_pandas(sep=" ", skiprows=1)),

@@ -27,7 +27,7 @@ class Osrm(Reader):
 
     def read(self, source: Source, settings: DataSettings) -> Dataset:
         document = source.document
-        if (code := document.get("code")) and code.text().casefold() != "ok":
+        if (code := document.get("code")) and code.text().strip().casefold() != "ok":
             raise code.error(f"the router answered '{code.text()}', and gave no table")
         tables = _tables(document)
         if idle := settings.columns.keys() - {"cost"}:

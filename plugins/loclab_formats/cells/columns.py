@@ -190,7 +190,9 @@ class Columns:
             elif re.fullmatch(r"X\.\d", header) and "X" in table.header:
                 numbers = counts_up(table.cells[:1000, column].tolist())
                 names[column] = "" if numbers or "y" not in names else "x"
-        if "X" in table.header:
+        if "x" in names and "y" not in names and {"easting", "northing"} <= set(names):
+            names[names.index("x")] = ""
+        elif "X" in table.header:
             column = table.header.index("X")
             others = {*names[:column], *names[column + 1 :]}
             rival, partner = (not others.isdisjoint(NAMES[axis]) for axis in "xy")

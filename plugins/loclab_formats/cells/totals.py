@@ -32,6 +32,8 @@ def without_total_rows(table: Table) -> Table:
         table.source.note(f"the totals on line {table.lines[row]} are passed over")
         table = dataclasses.replace(table, dropped={*table.dropped, *table.cells[row, :3].tolist()})
         table = table.keeping(np.delete(np.arange(len(table)), row).tolist())
+    if len(table) > 2 and is_summary(label := table.cells[-1, 0]) and label not in table.header:
+        table.source.warn(f"'{label}' is taken as a place, as it does not sum up the rows above")
     return table
 
 
@@ -60,7 +62,7 @@ def _total_row(table: Table) -> int | None:
         values, parts = numbers[row, given], others[given]
         if label and (plain_name(label) in _SURE or _is_margin(table, row, label)):
             return row
-        if label and UNCOMPUTED in table.cells[row].tolist():
+        if label and (UNCOMPUTED in table.cells[row].tolist() or (row == -1 and table.dropped)):
             return row
         if given.any() and parts.shape[1] > 1:
             sums = _matches(np.ma.sum, values, parts)

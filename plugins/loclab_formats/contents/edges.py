@@ -123,6 +123,8 @@ def _by_reverse_cost(columns: Columns, reverse: int, pieces: Pieces) -> Network:
         columns.assign("reverse_cost", reverse)
     paired = own or not costs or columns.names[length] == "cost" or "reverse_cost" in columns.given
     both = table.costs([length if paired else costs[0], reverse], signed=True)[0]
+    for row in np.flatnonzero(np.isnan(both).any(axis=1))[:1]:
+        table.source.warn(f"an absent cost, as on {table.unit} {table.lines[row]}, means no way")
     exists = np.isfinite(both) & (both >= 0)
     lengths = both if paired else table.block([length, length])
     (ahead, back), lengths = exists[rows].T, np.where(exists, lengths, 0)[rows] * shares[:, None]

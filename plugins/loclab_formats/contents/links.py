@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+import unicodedata
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def _warn_of_lookalikes(table: Table, mentions: dict[str, str]) -> None:
     """A slip in one row makes a new place, and nothing else would give it away."""
     spellings: dict[str, str] = {}
     for name, place in mentions.items():
-        plain = name.casefold().rstrip(".,;").removesuffix(".0")
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;").removesuffix(".0")
         if (first := spellings.setdefault(plain, name)) != name:
             table.source.warn(f"'{name}' ({place}) is taken as another place than '{first}'")
             return

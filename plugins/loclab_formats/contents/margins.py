@@ -9,7 +9,7 @@ from loclab import DataSettings
 from loclab_formats.cells.columns import Columns
 from loclab_formats.cells.numerals import ABSENT, counts_up, readings
 from loclab_formats.cells.questions import question
-from loclab_formats.cells.table import Table
+from loclab_formats.cells.table import UNCOMPUTED, Table
 from loclab_formats.cells.vocabulary import NAMES, SITES, is_count, pattern, words
 
 CORNERS = {"", "fromto", "origindestination", "clientsite", "rowlabels", "названиястрок"} | {
@@ -18,6 +18,8 @@ CORNERS = {"", "fromto", "origindestination", "clientsite", "rowlabels", "наз
 }
 """The first headers that suggest a matrix."""
 _LABELS = {"id", "code", "index", "zone", "zip", "postcode", "tract", "taz", "row", "no", "nr"}
+_FIGURE = re.compile(r"[+\-.,]?\d|PT?\d+[DHMS]|inf(inity)?$", re.IGNORECASE)
+_DURATION = re.compile(r"\d+(:\d\d| (days?|hours?|mins?)\b)|PT\d+[HMS]")
 _SAMPLE = 200
 
 
@@ -123,6 +125,9 @@ def label_column(columns: Columns) -> int | None:
         return _label_of_headerless(table)
     if first or _holds_names(table, 0) or _is_label_header(columns, 0) or heads_its_rows(table):
         return first
+    last = len(table.header) - 1
+    if holds_words(table, last) and _is_label_header(columns, last):
+        return last
     return _label_among_numbers(columns)
 
 
@@ -162,12 +167,27 @@ def _label_question(table: Table, naming: str) -> Exception:
     return question(table.source, doubt, answers, table.header_line)
 
 
+def holds_words(table: Table, column: int) -> bool:
+    """Whether a column has names or remarks, and nothing that could be a cost."""
+    texts = _filled(table, column)
+    return bool(texts) and not any(map(is_figure, texts))
+
+
+def is_figure(text: str) -> bool:
+    """Whether a cell is meant as a cost: a number, a quantity or a formula."""
+    return text == UNCOMPUTED or bool(_FIGURE.match(text))
+
+
 def _holds_names(table: Table, column: int) -> bool:
-    texts = [
-        text for text in table.cells[:_SAMPLE, column].tolist() if text.casefold() not in ABSENT
-    ]
-    named = [text for text in texts if not readings(text) and not re.match(r"\d+[: ]|PT?\d", text)]
-    return bool(named) and (column == 0 or len(named) == len(texts))
+    """In the first column, one cell that is no cost shows them all to be names."""
+    if column:
+        return holds_words(table, column)
+    return not all(readings(text) or _DURATION.match(text) for text in _filled(table, 0))
+
+
+def _filled(table: Table, column: int) -> list[str]:
+    texts = table.cells[:_SAMPLE, column].tolist()
+    return [text for text in texts if text.casefold() not in ABSENT]
 
 
 def _is_label_header(columns: Columns, column: int) -> bool:

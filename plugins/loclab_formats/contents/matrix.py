@@ -1,6 +1,7 @@
 """Matrices of costs: a row for each client and a column for each site."""
 
 import dataclasses
+import re
 from collections import Counter
 
 import numpy as np
@@ -24,12 +25,14 @@ from loclab_formats.contents.coordinates import has_coordinates, read_coordinate
 from loclab_formats.contents.gaps import close_gaps, warn_if_wide
 from loclab_formats.contents.site_columns import site_columns
 
+_REMARK = re.compile(r"^\W|: |(\S+ ){5}")
+
 
 def read_matrix(columns: Columns, settings: DataSettings) -> Dataset:
     """The matrix as it stands in the file, even if `data.transpose` is yet to turn it."""
     if not margins.has_header(columns, settings) and any(columns.table.header):
         columns = columns.on(columns.table.headerless())
-    columns = _without_index_name(columns)
+    columns = _without_footnotes(_without_index_name(columns))
     label = columns.assign("id", margins.label_column(columns))
     columns, weights = _without_weight_row(columns, label, settings)
     table = columns.table
@@ -101,6 +104,19 @@ def _without_index_name(columns: Columns) -> Columns:
         return columns
     table = dataclasses.replace(table, header=[name, *table.header[1:]])
     return columns.on(table.keeping(range(1, len(table))))
+
+
+def _without_footnotes(columns: Columns) -> Columns:
+    """A remark below the table would otherwise pass for a client that reaches no site."""
+    table, count = columns.table, len(columns.table)
+    while count > 1 and not (table.cells[count - 1, 1:] != "").any():
+        if not _REMARK.search(table.cells[count - 1, 0]):
+            break
+        count -= 1
+    if count == len(table):
+        return columns
+    table.source.note(f"the remarks from line {table.lines[count]} on are passed over")
+    return columns.on(table.keeping(range(count)))
 
 
 def _without_weight_row(

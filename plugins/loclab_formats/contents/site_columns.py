@@ -9,6 +9,7 @@ from loclab import Floats, Points
 from loclab_formats.cells.columns import Columns
 from loclab_formats.cells.totals import is_summary, sums_up
 from loclab_formats.cells.vocabulary import NAMES, is_count, is_statistic, pattern
+from loclab_formats.contents.margins import holds_words
 
 _SAMPLE = 1000
 
@@ -37,8 +38,9 @@ def _cost_columns(columns: Columns) -> list[int]:
             f"{columns.headers(counts)} is taken as no site, and is not used; "
             "data.columns.weight can name it, and a site needs another name"
         )
-    labels = (*NAMES["id"], "area", "state", "region", "address")
-    names = [c for c in free if columns.names[c] in labels and not table.is_numeric(c)]
+    names = [column for column in free if holds_words(table, column)]
+    if unknown := [column for column in names if columns.names[column] not in NAMES["id"]]:
+        table.source.warn(f"{columns.headers(unknown)} holds no costs, and is taken as no site")
     return sorted(set(free).difference(counts, names))
 
 

@@ -14,7 +14,6 @@ from loclab import DataSettings, InputError
 from loclab_formats.cells.columns import Columns
 from loclab_formats.cells.numerals import ABSENT, counts_up, readings
 from loclab_formats.cells.questions import question
-from loclab_formats.cells.table import UNCOMPUTED
 from loclab_formats.cells.vocabulary import KEYWORDS, KNOWN_NAMES, NAMES, SITES, TIMES, is_count
 from loclab_formats.contents import margins
 from loclab_formats.contents.coordinates import GLOBE, PLANE, has_coordinates, looks_like_degrees
@@ -38,7 +37,6 @@ _MEANINGS = {
 }
 _STREET_NAMES = {"length", "длина", "u", "v", "tail", "head", "fromnode", "initnode", "node1"}
 _AXIS_WORDS = {"x", "y", "coord", "coords", "utm"}
-_FIGURE = re.compile(r"[+\-.,]?\d|PT?\d|inf", re.IGNORECASE)
 _SERIAL = re.compile(r"[VX]?\d")
 """How pandas and R head the columns of a bare array, be it of costs or of coordinates."""
 _MOST_STREETS = 5
@@ -125,7 +123,7 @@ def _matrix_claim(columns: Columns) -> Iterator[tuple[str, Strength]]:
     square = margins.has_zero_diagonal(table)
     square = square or (margins.is_bare(table) and margins.has_zero_diagonal(table.headerless()))
     sample = [text for text in table.cells[:20, 1:20].flat if text.casefold() not in ABSENT]
-    figures = [text for text in sample if _FIGURE.match(text) or text == UNCOMPUTED]
+    figures = [text for text in sample if margins.is_figure(text)]
     numeric = 2 * len(figures) >= len(sample)
     corner = columns.names[0] in margins.CORNERS or bool(columns.words[0] & SITES)
     if has_coordinates(columns):

@@ -87,6 +87,7 @@ def test_a_guess_that_is_usually_right_is_kept_with_a_warning(read, table, warni
         "id\tx\ty\tnote\tpop\na\t0\t0\t\t5\nb\t3\t4\t\t6",
         "X,x,y,pop\n1,0,0,5\n2,3,4,6",
         "X,X.1,Y,pop\n1,0,0,5\n2,3,4,6",
+        "x,easting,northing,pop\n1.0,0,0,5\n2.0,3,4,6",
         "X,Y,pop\n1,0,5\n4,4,6",
         "x,y,Population (rank),Total population\n0,0,2,5\n3,4,1,6",
         "x,y,Population (per km2),inhabitants_2020\n0,0,2,5\n3,4,1,6",
@@ -109,6 +110,7 @@ def test_a_name_that_repeats_or_is_absent_takes_the_number_of_its_row(read):
     [
         "client,q,r,Average\na,1,2,1.5\nb,3,4,3.5\nc,5,6,5.5",
         "client,q,r,Total\na,1,2,3\nb,3,4,7\nc,5,6,11\nTotal,9,12,21",
+        "client,q,r,Remarks\na,1,2,checked\nb,3,4,\nc,5,6,\nSource: our survey\n",
         "client,name,q,r\n1,a,1,2\n2,b,3,4\n3,c,5,6",
         "client,Sales Office,People's Park\na,1,2\nb,3,4\nc,5,6",
         "client,q,Total\na,1,2\nb,3,4\nc,5,6",
