@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import loclab
+from loclab_maxisum import NetworkMaxisum
 
 CHANGES = [(0.1, 0), (0.3, 0.7), (0.1, 5e6), (1e-7, 0), (1234.567, -1e7)]
 """A unit of length and a shift."""
@@ -156,3 +157,22 @@ def test_a_huge_edge_changes_no_maxisum_optimum_or_is_refused(seed):
         assert (result.status, result.objective) == ("optimal", pytest.approx(right, rel=1e-7))
     with pytest.raises(loclab.InputError, match=r"edge 3-7 .* precision"):
         solved(1e12)
+
+
+def test_a_far_demand_does_not_blur_the_repulsion_near_by():
+    def problem(far, spare):
+        rows = [(0, 1, 3), (1, 2, far)]
+        return NetworkMaxisum(rows, far + 6 + spare, repulsion=[1, 1, 0], demand=[2, 0, 1])
+
+    assert loclab.solve(problem(1e6, 0.5)).objective == pytest.approx(4, rel=1e-7)
+    assert loclab.solve(problem(1e12, 1e11)).objective == pytest.approx(2e11)
+    with pytest.raises(loclab.InputError, match="precision"):
+        problem(1e12, 0.5)
+
+
+def test_one_far_point_makes_no_ties_among_the_others():
+    clients = [{"x": x, "y": 0} for x in (0, 1, 1.001, 1e15)]
+    assert (
+        loclab.solve(loclab.load({"clients": clients}, "max-cover", p=1, radius=1e-4)).objective
+        == 1
+    )

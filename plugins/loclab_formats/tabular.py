@@ -57,6 +57,7 @@ def read_table(table: Table, settings: DataSettings, use: Companion | None) -> D
 
 def read_features(layer: Layer, use: Companion | None) -> Dataset:
     """A layer goes by its geometry, unless that only pictures the pairs or edges of its table."""
+    layer.require_plain()
     columns, settings, dimensions = layer.columns, layer.settings, layer.dimensions()
     if (dimensions == NOTHING).all() and columns.names:
         return _without_geometry(columns, settings, use)

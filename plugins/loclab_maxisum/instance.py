@@ -72,14 +72,11 @@ class Instance:
         return (1 - share) * xy[network.tails[edges]] + share * xy[network.heads[edges]]
 
     def _resolution(self, extent: float) -> float:
-        """A budget keeps the facility near the demand, and that is the scale to be exact on.
-
-        It cannot be finer than the rounding of an offset on the longest edge.
-        """
-        lengths, demand = self.network.lengths, float(self.demand.sum())
-        if self.budget is None or not demand or not extent:
+        """As fine as the budget's reach calls for, but no finer than an offset can be rounded."""
+        lengths = self.network.lengths
+        if self.budget is None or not (self.demand.any() and self.repulsion.any() and extent):
             return _RESOLUTION * extent
-        reach = max(self.budget / demand, float(lengths[lengths > 0].min()))
+        reach = max(self._reach(self.budget), float(lengths[lengths > 0].min()))
         resolution = max(min(_RESOLUTION * extent, _FINE * reach), 2 * math.ulp(extent))
         if resolution > _COARSEST * reach:
             longest = int(lengths.argmax())
@@ -89,6 +86,19 @@ class Instance:
                 f"Leave out an edge that stands for no road, or shorten it to {1e6 * reach:.0e}"
             )
         return resolution
+
+    def _reach(self, budget: float) -> float:
+        """The distances that matter: how far the budget lets the facility go from the demand.
+
+        Less, if it also keeps the facility beside a small cluster that has all the repulsion.
+        """
+        network, centre = self.network, self.repulsion.argmax()
+        edge = int(((network.tails == centre) | (network.heads == centre)).argmax())
+        offset = 0.0 if network.tails[edge] == centre else network.lengths[edge]
+        distances = self.distances(Location(edge, offset))
+        leeway = abs(budget - self.demand @ distances) / self.demand.sum()
+        spread = self.repulsion @ distances / self.repulsion.sum()
+        return float(min(budget / self.demand.sum(), max(leeway, spread)))
 
 
 def _as_network(given: Any) -> Network:

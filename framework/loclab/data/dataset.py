@@ -129,7 +129,7 @@ class Dataset:
         elif self.network is not None:
             blur = ties.blur_of_paths(self.network)
         else:
-            blur = ties.blur_of_points(clients, sites)
+            blur = ties.blur_of_points(clients)
         costs = ties.tied(costs, blur) if radius is None else ties.tied_with(costs, blur, radius)
         return CostTable(clients, sites, costs)
 

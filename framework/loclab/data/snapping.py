@@ -43,7 +43,7 @@ def _nearest(points: Points, vertices: Points) -> Ints:
     xy, targets = (EARTH_RADIUS * in_space(xy) if globe else xy for xy, globe in grounds)
     count = min(_MOST_TIED, len(targets))
     distances, found = KDTree(targets).query(xy, range(1, count + 1))
-    tied = distances <= distances[:, :1] + blur_of_points(points, vertices).at(distances[:, :1])
+    tied = distances <= distances[:, :1] + blur_of_points(points).at(distances[:, :1])
     for row in np.flatnonzero(tied.sum(axis=1) > 1):
         found[row, 0] = min(found[row, tied[row]], key=vertices.ids.__getitem__)
     return found[:, 0].astype(np.int64)

@@ -16,18 +16,20 @@ _BLOCK = 1 << 18
 class Blur(NamedTuple):
     """How far apart rounding can leave two costs that are equal on paper."""
 
-    absolute: float = 0.0
+    absolute: Floats | float = 0.0
+    """For all rows of costs, or as a column with an entry for each."""
     relative: float = 0.0
 
-    def at(self, costs: Floats | float) -> Floats:
-        return self.absolute + self.relative * np.abs(costs)
+    def at(self, costs: Floats | float, rows: slice = slice(None)) -> Floats:
+        absolute = self.absolute[rows] if isinstance(self.absolute, np.ndarray) else self.absolute
+        return absolute + self.relative * np.abs(costs)
 
 
-def blur_of_points(*layers: Points) -> Blur:
-    """A coordinate is off by half its last place, however short the distance between two."""
-    grounds = [points.ground() for points in layers]
-    largest = max(8 * EARTH_RADIUS if globe else np.abs(xy).max() for xy, globe in grounds)
-    return Blur(4 * _EPSILON * float(largest), 8 * _EPSILON)
+def blur_of_points(origins: Points) -> Blur:
+    """A coordinate is off by half its last place, however short the distance from it."""
+    xy, geographic = origins.ground()
+    size = 8 * EARTH_RADIUS if geographic else np.abs(xy).max(axis=1, keepdims=True)
+    return Blur(4 * _EPSILON * size, 12 * _EPSILON)
 
 
 def blur_of_paths(network: Network) -> Blur:
@@ -37,7 +39,8 @@ def blur_of_paths(network: Network) -> Blur:
     if network.vertices.xy is None:
         return Blur(relative=1e-12)
     shortest = network.lengths[network.lengths > 0].min()
-    return Blur(min(8 * blur_of_points(network.vertices).absolute, 1e-6 * shortest), 1e-12)
+    ends = np.max(blur_of_points(network.vertices).absolute)
+    return Blur(min(8 * ends, 1e-6 * shortest), 1e-12)
 
 
 def blur_of_table(costs: Floats) -> Blur:
@@ -47,14 +50,14 @@ def blur_of_table(costs: Floats) -> Blur:
 
 def tied(costs: Floats, blur: Blur) -> Floats:
     """The costs, with each run of near-equal ones in a row set to its least."""
-    if not any(blur):
+    if not blur.relative:
         return costs
     result, step = costs, max(1, _BLOCK // costs.shape[1])
     for start in range(0, len(costs), step):
         ordered = np.sort(costs[start : start + step], axis=1)
         with np.errstate(invalid="ignore"):  # Infinity less infinity is no gap.
             gaps = np.diff(ordered, axis=1)
-            near = (gaps <= blur.at(ordered[:, :-1])) & (gaps < np.inf)
+            near = (gaps <= blur.at(ordered[:, :-1], slice(start, start + step))) & (gaps < np.inf)
         if len(rows := np.flatnonzero((near & (gaps > 0)).any(axis=1))):
             result = costs.copy() if result is costs else result
             firsts = np.where(near[rows], 0, np.arange(1, costs.shape[1]))

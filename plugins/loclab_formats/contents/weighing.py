@@ -107,7 +107,10 @@ def _points_claim(columns: Columns) -> Iterator[tuple[str, Strength]]:
     if has_coordinates(columns):
         unknown = [c for c, name in enumerate(columns.names[:20]) if name not in KNOWN_NAMES]
         costs = [c for c in unknown if table.is_numeric(c) and not is_count(table.header[c])]
-        yield "points", LIKELY if len(costs) > 1 or "z" in columns.names else CLEAR
+        yield (
+            "points",
+            CLEAR if columns.has("weight") or not (costs[1:] or "z" in columns.names) else LIKELY,
+        )
     elif has_coordinates(columns, loosely=True):
         yield "points", CLEAR
     elif any(map(columns.has, (*GLOBE, *PLANE))) or len(_axes(columns)) == 2:
@@ -183,24 +186,29 @@ def _pairs_or_edges(columns: Columns, settings: DataSettings) -> Claims:
     edges_first = {"edges": LIKELY, "pairs": POSSIBLE}
     either = {"pairs": LIKELY, "edges": LIKELY}
 
-    full = density == 1 and min(len(origins), len(destinations)) > 1 and len(pairs) > 3
-    if full and "length" not in (*columns.names, *columns.named):
+    several = min(len(origins), len(destinations)) > 1
+    places = len(origins | destinations)
+    if (
+        density == 1
+        and several
+        and len(pairs) > 3
+        and "length" not in (*columns.names, *columns.named)
+    ):
         return {"pairs": CLEAR}
-    if len(pairs) < 2:
+    if len(pairs) < 2 and len(loops) < 2:
         return {"edges": CLEAR}
     if not shared:  # No row goes on from where another ends.
         if settings.clients and settings.sites:
             return {"pairs": LIKELY, "edges": POSSIBLE}
-        if len(pairs) >= len(origins) + len(destinations):
+        if len(pairs) >= places:
             return pairs_first
-        return either if routed else edges_first
+        return either if routed and several else edges_first
     if 2 * len(loops) > len(shared) and (len(loops) > 1 or not streets):  # Few roads are loops.
         return pairs_first
-    places = len(origins | destinations)
-    each_once = len(pairs) == places * (places - 1) // 2 == len(set(map(frozenset, pairs)))
-    if len(pairs) > _MOST_STREETS * len(origins) or (
-        routed and (loops or (density > 0.7 and len(pairs) > 4))
-    ):
+    crowded = len(pairs) > _MOST_STREETS * len(origins)
+    dense = density > 0.7 and len(pairs) > places
+    if crowded or (routed and (loops or dense)):
+        each_once = len(pairs) == places * (places - 1) // 2 == len(set(map(frozenset, pairs)))
         return edges_first if streets or each_once else either
     return edges_first if routed and density > 0.5 and len(pairs) > 3 else {"edges": CLEAR}
 

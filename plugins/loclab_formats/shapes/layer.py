@@ -33,6 +33,16 @@ class Layer:
 
         return np.where(shapely.is_empty(self.shapes), NOTHING, shapely.get_dimensions(self.shapes))
 
+    def require_plain(self) -> None:
+        import shapely
+
+        xy, rows = shapely.get_coordinates(self.shapes, return_index=True)
+        for row in rows[~(np.abs(xy) <= LARGEST_NUMBER).all(axis=1)][:1]:
+            raise self.error(f"expected coordinates of at most {LARGEST_NUMBER:g} in size", row)
+        mixed = (shapely.get_type_id(self.shapes) == _COLLECTION) & ~shapely.is_empty(self.shapes)
+        for row in np.flatnonzero(mixed)[:1]:
+            raise self.error("expected points, lines or polygons, found a collection", row)
+
     def keeping(self, rows: Bools) -> "Layer":
         if rows.all():
             return self
@@ -65,7 +75,6 @@ class Layer:
 
 def read_layer(layer: Layer, use: Companion | None) -> Dataset:
     """Lines are roads. Polygons are places, but beside the main file's points they are zones."""
-    _require_plain(layer)
     dimensions, source = layer.dimensions(), layer.columns.table.source
     if use and use.setting in ("zones", "allowed"):
         if others := np.count_nonzero(dimensions != POLYGON):
@@ -83,15 +92,6 @@ def read_layer(layer: Layer, use: Companion | None) -> Dataset:
     data.forbidden = _zones(layer, data.crs, exact=False)
     source.warn("its polygons are taken as forbidden zones; for places, set data.table=points")
     return data
-
-
-def _require_plain(layer: Layer) -> None:
-    import shapely
-
-    bounded = (np.abs(np.nan_to_num(shapely.bounds(layer.shapes))) <= LARGEST_NUMBER).all(axis=1)
-    mixed = (shapely.get_type_id(layer.shapes) == _COLLECTION) & ~shapely.is_empty(layer.shapes)
-    for row in np.flatnonzero(mixed | ~bounded)[:1]:
-        raise layer.error("expected finite points, lines or polygons, and no collection", int(row))
 
 
 def _only(layer: Layer, *wanted: int) -> Layer:

@@ -29,11 +29,25 @@ BENCHMARKS = {
     "EDGE_WEIGHT_SECTION\n1 2\n3\nEOF\n",
     "library.txt": "FILE: small.txt\n2 2 0\n1 3000 0 5\n2 3000 5 0\n",
 }
+EXPORTS = {
+    "wkt.csv": 'name,geom\na,POINT (1 2)\nb,"POLYGON ((0 0, 4 0, 0 3, 0 0))"\nc,POINT (3 4)\n',
+    "ways.csv": 'u,v,cost,reverse_cost,geom\na,b,1,-1,"LINESTRING (0 0, 1 1)"\n'
+    'b,c,2,3,"LINESTRING (1 1, 2 1, 2 3)"\n',
+    "roads.geojson": collection(
+        ("LineString", [[0, 0], [1, 0], [2, 0]]),
+        ("MultiLineString", [[[1, 0], [1, 3]]]),
+        crs="EPSG:3857",
+    ),
+    "pivot.csv": "site,q,r,All\nclient,,,\na,0:10:00,NA,0:10:00\nb,0:01:00,0:02:00,0:03:00\nAll,1,2,3\n",
+    "tabs.txt": "\tx\t\ty\t\tpop\n0\t1\t2\t3\n1\t4\t5\t6\n",
+    "osrm.json": '{"code": "Ok", "durations": [[0, null]], "sources": [{"location": [5, 52]}]}',
+}
 COMPANIONS = {
     "trips": ("net.tntp", TNTP, "trips.tntp", TRIPS),
     "vertices": ("net.tntp", TNTP, "node.tntp", "node X Y ;\n1 0 0 ;\n2 1 0 ;\n3 1 1 ;\n4 2 2 ;"),
     "clients": ("square.csv", SQUARE, "c.csv", "id,lon,lat,pop\na,1,2,3\nb,4,5,6\nc,7,8,9\n"),
     "sites": ("edges.csv", EDGES, "s.csv", "id,x,y\na,1,2\nc,3,4\n"),
+    "open": ("points.csv", POINTS, "o.csv", "id,x,y\n007,30.25,1259.5\nold,3,4\n"),
     "zones": ("points.csv", POINTS, "z.geojson", ZONES),
     "allowed": ("points.csv", POINTS, "z.csv", "x0,y0,x1,y1\n0,0,50,60\n"),
 }
@@ -64,11 +78,13 @@ def check_views(data):
 
 
 @pytest.mark.parametrize(
-    ("name", "text"), {**FILES, **BENCHMARKS, "z.geojson": ZONES}.items(), ids=lambda v: v[:12]
+    ("name", "text"),
+    {**FILES, **BENCHMARKS, **EXPORTS, "z.geojson": ZONES}.items(),
+    ids=lambda v: v[:12],
 )
 def test_a_damaged_file_is_read_or_refused(read, name, text):
     rng = random.Random(name)
-    for _ in range(ROUNDS):
+    for _ in range(ROUNDS // 3 if name in EXPORTS else ROUNDS):
         try:
             check_views(read(mutated(text, rng), name))
         except InputError as error:
