@@ -25,6 +25,7 @@ from loclab.data.marking import mark
 from loclab.data.native import native_dataset
 from loclab.data.plausibility import doubts
 from loclab.data.reader import (
+    LINK_ROLES,
     POINT_ROLES,
     SITE_ROLES,
     STATUS_ROLES,
@@ -137,6 +138,7 @@ def _columns_for(file: str | None, settings: DataSettings) -> dict[str, str]:
     owners: dict[str, Collection[str | None]] = {
         **dict.fromkeys((*STATUS_ROLES, *wanted["sites"]), (sites,)),
         **dict.fromkeys((*POINT_ROLES, *wanted["clients"]), (points,)),
+        **dict.fromkeys(LINK_ROLES, (None,)),
         **dict.fromkeys(SITE_ROLES, files.keys() & {"sites"}),
         **dict.fromkeys(ZONE_ROLES, files.keys() & {"zones", "allowed"}),
     }

@@ -39,12 +39,9 @@ def draw_firms(
 ) -> Drawing:
     """Each firm's sites, joined to its clients, with its share of the weight in the legend."""
     clients, sites, axes = _places(table)
-    mapped = streets is not None and axes != "layout"
-    links: list[Layer] = (
-        [Segments(streets[:, :2], streets[:, 2:], "streets")]
-        if streets is not None and mapped
-        else []
-    )
+    links: list[Layer] = []
+    if streets is not None and axes != "layout":
+        links.append(Segments(streets[:, :2], streets[:, 2:], "streets", "plain"))
     dots: list[Layer] = []
     marks: list[Layer] = []
     if not np.array_equal(sites, clients):
@@ -54,11 +51,7 @@ def draw_firms(
         owner, served = f"{firm.name}'s " * bool(firm.name), firm.served_from >= 0
         share = weights[served].sum() / (weights.sum() or 1)
         label = f"{owner}clients" + f" ({share:.1%})" * (not served.all())
-        links.append(
-            Segments(
-                clients[served], sites[firm.served_from[served]], tone=tone if mapped else "faint"
-            )
-        )
+        links.append(Segments(clients[served], sites[firm.served_from[served]]))
         dots.append(Markers(clients[served], label, tone, weights=weights[served]))
         kinds: Any = ((firm.new, "sites", shape), (firm.opened, "sites open already", "star"))
         for which, kind, mark in kinds:

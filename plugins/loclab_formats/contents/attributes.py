@@ -8,7 +8,7 @@ import numpy as np
 from loclab import Floats, InputError, Ints, Points
 from loclab_formats.cells.columns import WEIGHTS, Columns
 from loclab_formats.cells.numerals import ABSENT
-from loclab_formats.cells.vocabulary import DERIVED, PEOPLE, SHARES, is_count, words
+from loclab_formats.cells.vocabulary import DERIVED, NAMES, PEOPLE, SHARES, is_count, words
 
 YES = ("yes", "true", "1", "1.0", "y", "t", "да", "истина")
 NO = ("no", "false", "0", "0.0", "n", "f", "", "нет", "ложь")
@@ -100,6 +100,8 @@ class Attributes:
     def _declared(self, side: str) -> None:
         table = self.columns.table
         for name in sorted(set(table.source.wanted.get(side, ())) - set(WEIGHTS)):
+            if name in NAMES and name not in self.columns.names:
+                continue  # A problem's own `cost` does not go by the other names of loclab's.
             try:
                 if (column := self.columns.find(name)) is not None:
                     self.at[name] = column

@@ -10,7 +10,6 @@ from loclab import Dataset, DataSettings, Floats, Points
 from loclab_formats.cells.columns import Columns
 from loclab_formats.cells.questions import question
 from loclab_formats.cells.table import Table
-from loclab_formats.cells.totals import is_summary
 from loclab_formats.cells.vocabulary import (
     KNOWN_NAMES,
     SITES,
@@ -34,7 +33,7 @@ def read_matrix(columns: Columns, settings: DataSettings) -> Dataset:
         columns = columns.on(columns.table.headerless())
     columns = _without_footnotes(_without_index_name(columns))
     label = columns.assign("id", margins.label_column(columns))
-    columns, weights = _without_weight_row(columns, label, settings)
+    columns, described = _without_attribute_rows(columns, label, settings)
     table = columns.table
     rows = Points.numbered(len(table)) if label is None else Points(table.ids(label))
     heads = () if label is None else enumerate(table.header)
@@ -43,14 +42,18 @@ def read_matrix(columns: Columns, settings: DataSettings) -> Dataset:
     if has_coordinates(columns) and "z" not in columns.names:
         rows = dataclasses.replace(read_coordinates(columns, settings), ids=rows.ids)
     attributes = Attributes(columns)
-    attributes = attributes.of_sites() if settings.transpose else attributes.of_clients(counts=True)
+    square = len(own) == len(rows)
+    if square or not settings.transpose:
+        attributes.of_clients(counts=True)
+    if square or settings.transpose:
+        attributes.of_sites()
     across, costs, unit = site_columns(columns, own, rows)
     first, second = ("site", "client") if settings.transpose else ("client", "site")
     columns.report(f"a matrix of costs, with a row for each {first} and a column for each {second}")
 
     rows, sites = attributes.put_on(rows), Points(_spelt_as(rows, _site_ids(table, across)))
-    if weights is not None:
-        sites = sites.with_columns({"weight": weights[across]})
+    for role, row in described.items():
+        sites = sites.with_columns({role: row.block(across, gaps=role != "weight")[0]})
     data = (_unlabelled if label is None else _labelled)(table, rows, sites, costs)
     rows, sites, costs = data.cost_table()
     if sites is rows:
@@ -119,25 +122,30 @@ def _without_footnotes(columns: Columns) -> Columns:
     return columns.on(table.keeping(range(count)))
 
 
-def _without_weight_row(
+def _without_attribute_rows(
     columns: Columns, label: int | None, settings: DataSettings
-) -> tuple[Columns, Floats | None]:
-    """A transposed matrix may have its clients' weights in a row. Gives one for each column."""
+) -> tuple[Columns, dict[str, Table]]:
+    """Rows at either end may describe the columns: a site's capacity, or a client's weight."""
     table = columns.table
     names = [] if label is None else table.cells[:, label].tolist()
-    ends = (row for row in (0, len(names) - 1) if names and names[row] not in table.header)
-    row = next((row for row in ends if is_count(names[row])), None)
-    if row is None or settings.transpose is False or len(table) < 2:
-        return columns, None
-    if not settings.transpose:
-        raise _orientation_question(
-            table, f"the row '{names[row]}' looks like the clients' weights"
-        )
-    filled = [c for c in columns.free() if table.cells[row, c] and not is_summary(table.header[c])]
-    weights = np.full(len(table.header), np.nan)
-    weights[filled] = table.keeping([row]).block(filled)[0]
-    table.source.note(f"the row '{names[row]}' holds the weights")
-    return columns.on(table.keeping([n for n in range(len(table)) if n != row])), weights
+    wanted = table.source.wanted.get("clients" if settings.transpose else "sites", ())
+    roles = {plain_name(name): name for name in wanted}
+    found: dict[str, int] = {}
+    for row in sorted({*range(len(names))[:3], *range(len(names))[-3:]}):
+        if names[row] in table.header:
+            continue
+        if role := roles.get(plain_name(names[row])):
+            found[role] = row
+        elif is_count(names[row]) and len(names[row]) > 2 and settings.transpose is not False:
+            if not settings.transpose:
+                raise _orientation_question(table, f"the row '{names[row]}' looks like weights")
+            found.setdefault("weight", row)
+    if not 0 < len(found) < len(table):
+        return columns, {}
+    for role, row in found.items():
+        table.source.note(f"the row '{names[row]}' holds the {role} of each column")
+    kept = [row for row in range(len(table)) if row not in found.values()]
+    return columns.on(table.keeping(kept)), {role: table.keeping([n]) for role, n in found.items()}
 
 
 def _site_ids(table: Table, across: list[int]) -> tuple[str, ...]:

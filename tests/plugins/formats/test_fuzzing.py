@@ -38,7 +38,7 @@ EXPORTS = {
         ("MultiLineString", [[[1, 0], [1, 3]]]),
         crs="EPSG:3857",
     ),
-    "pivot.csv": "site,q,r,All\nclient,,,\na,0:10:00,NA,0:10:00\nb,0:01:00,0:02:00,0:03:00\nAll,1,2,3\n",
+    "pivot.csv": "site,q,r,All\nclient,,,\na,0:10,NA,0:10\nb,0:01,0:02,0:03\nAll,1,2,3\n",
     "tabs.txt": "\tx\t\ty\t\tpop\n0\t1\t2\t3\n1\t4\t5\t6\n",
     "osrm.json": '{"code": "Ok", "durations": [[0, null]], "sources": [{"location": [5, 52]}]}',
 }

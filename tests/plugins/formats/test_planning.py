@@ -109,6 +109,7 @@ def test_declared_columns_are_found_and_named(rented, write):
     sites = write("s.csv", "id,price,floor_space\nq,5,80\nr,7,NA")
     matrix = "client,priority,q,r\na,2,1,2\nb,1,3,4"
     assert columns(rented(matrix, sites=sites, columns={"yearly_rent": "price"})) == right
+    assert columns(rented(matrix + "\nYearly rent,,5,7\nfloor_space,,80,\n")) == right
     long = "client,site,km,yearly_rent,floor_space,priority\na,q,1,5,80,2\na,r,2,7,,2\nb,q,3,5,80,1"
     assert columns(rented(long)) == right
     native = '{"clients": [{"priority": 2}, {}], "costs": [[1, 2], [3, 4]], "sites": '
