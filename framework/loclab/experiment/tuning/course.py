@@ -38,7 +38,7 @@ class Track:
         self.purse = Purse(session, plan.settings, self.params.__len__)
         self._plan = plan
         self._numbers: dict[str, int] = {}
-        self._refused: set[str] = set()
+        self._allowed: dict[str, bool] = {}
         self._runs: list[dict[int, Loss]] = []
         self._losses: list[dict[int, float]] = []
         self._loss = Losses(plan.settings.aim)
@@ -60,10 +60,9 @@ class Track:
         return self._plan
 
     def admits(self, params: Mapping[str, Any]) -> bool:
-        key = _key(params)
-        if key not in self._numbers and key not in self._refused and self._space.objection(params):
-            self._refused.add(key)
-        return key not in self._numbers and key not in self._refused
+        if (key := _key(params)) not in self._allowed:
+            self._allowed[key] = not self._space.objection(params)
+        return self._allowed[key] and key not in self._numbers
 
     def enter(self, params: Mapping[str, Any]) -> int:
         """The number of the trial with these settings, which is new unless they are known."""
