@@ -1,85 +1,114 @@
-"""Tuning: racing against running everything, and recovery from poor defaults."""
+"""Tuning: loclab beside irace, SMAC3 and random search."""
 
 import statistics
-import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
-import loclab
+from scipy import stats
+
 from benchmarks.bench import Bench, Table
+from benchmarks.tuners import peers
+from benchmarks.tuners.scenarios import SCENARIOS, TRAINING, UNSEEN, Scenario
 from loclab.experiment.tuning.losses import margin
 
-POOR = {"name": "tabu", "tenure": 1, "hold": 0.0, "share": 0.02, "patience": 10, "kick": 1.0}
-FAMILY = {"generator": "p-median-hard", "n": 100, "p": 10}
-STOP = {"iterations": 200}
-FIRST_TEST_INSTANCE = 1000
+HALF = "loclab, half the runs"
+SEEDS = 20
+SMAC_SEEDS = 1
 
 
 def tables(bench: Bench) -> Iterator[Table]:
-    tuning_seeds, trials = (range(2), 24) if bench.quick else (range(6), 40)
-    solvers: dict[str, Mapping[str, Any]] = {"poor": POOR, "built-in": {"name": "tabu"}}
-    tunings = {}
-    for seed in tuning_seeds:
-        for way, race in (("raced", True), ("unraced", False)):
-            tunings[way, seed] = tune(trials, seed, race)
-            solvers[f"{way} {seed}"] = tunings[way, seed].best
-    instances = 10 if bench.quick else 30
-    gaps = held_out_gaps(bench, solvers, instances)
-
-    rows = [
-        {"tuning seed": seed}
-        | {f"{way} runs": tunings[way, seed].runs for way in ("raced", "unraced")}
-        | {"share of runs": tunings["raced", seed].runs / tunings["unraced", seed].runs}
-        | {f"{way} gap, %": gaps[f"{way} {seed}"] for way in ("raced", "unraced")}
-        for seed in tuning_seeds
-    ]
-    lost = [row["raced gap, %"] - row["unraced gap, %"] for row in rows]
-    means = {column: statistics.fmean(row[column] for row in rows) for column in rows[0]}
-    yield Table(
-        "Racing against unraced tuning",
-        f"{trials} trials of `tabu` from poor defaults, on 8 `p-median-hard` instances (n = 100, "
-        f"p = 10) with 4 seeds and 200 iterations a run. The winners then run on {instances} other "
-        "instances with 3 seeds, and a gap is the mean distance from the best value that any run "
-        "found. The target is the same gap from at most half the runs. Raced less unraced is "
-        f"{statistics.fmean(lost):+.3f} ± {margin(lost, 0.975):.3f} points of gap (95% interval).",
-        [*rows, means | {"tuning seed": "mean"}],
-    )
-    helped = sum(tunings["raced", seed].helped for seed in tuning_seeds)
-    worst = max(row["raced gap, %"] for row in rows)
-    yield Table(
-        "Recovery from poor defaults",
-        "The same runs. The poor defaults have a tenure of 1, scan 2% of the moves and restart "
-        f"from scratch after 10 idle iterations. {helped} of the {len(rows)} raced tunings said, "
-        "from their own 4 held-out instances, that tuning had helped. Under an iteration "
-        "limit a wider scan is free, so tuning can pass loclab's defaults, which are set for time.",
-        [
-            {"settings": "poor defaults", "gap, %": gaps["poor"]},
-            {"settings": "loclab's defaults", "gap, %": gaps["built-in"]},
-            {"settings": "tuned from the poor defaults, mean", "gap, %": means["raced gap, %"]},
-            {"settings": "tuned from the poor defaults, worst", "gap, %": worst},
-        ],
-    )
-
-
-def tune(trials: int, seed: int, race: bool) -> Any:
-    experiment = {
-        "instances": [{**FAMILY, "seeds": 12}],
-        "solver": POOR,
-        "seeds": 4,
-        "stop": STOP,
-        "trials": trials,
-        "tuning_seed": seed,
-        "race": race,
+    seeds, unseen = (range(2), UNSEEN[:20]) if bench.quick else (range(SEEDS), UNSEEN)
+    with ExitStack() as stack:
+        tuners: dict[str, peers.Tuner] = {"loclab": peers.ours, HALF: with_half_the_runs}
+        if peers.has_irace():
+            tuners["irace"] = peers.remembered("irace", stack.enter_context(peers.irace()))
+        tuners["random search"] = peers.remembered("random", peers.random_search)
+        if peers.smac_python() and not bench.quick:
+            tuners["SMAC3"] = peers.remembered("smac", stack.enter_context(peers.smac()))
+        chosen = {
+            scenario: {
+                name: [
+                    tuner(scenario, runs_of(scenario, bench), seed)
+                    for seed in seeds[: SMAC_SEEDS if name == "SMAC3" else None]
+                ]
+                for name, tuner in tuners.items()
+            }
+            for scenario in SCENARIOS
+        }
+    scores = {
+        scenario: {
+            name: list(map(partial(scenario.score, unseen=unseen), settings))
+            for name, settings in by_tuner.items()
+        }
+        for scenario, by_tuner in chosen.items()
     }
-    with tempfile.TemporaryDirectory() as folder:
-        quiet = ("workers=0", "tracking=none", "report=false")
-        return loclab.tune({**experiment, "output": folder}, *quiet)
-
-
-def held_out_gaps(bench: Bench, solvers: Mapping[str, Any], instances: int) -> dict[str, float]:
-    seeds = range(FIRST_TEST_INSTANCE, FIRST_TEST_INSTANCE + instances)
-    table = bench.run(
-        {"instances": [{**FAMILY, "seeds": seeds}], "solvers": solvers, "seeds": 3, "stop": STOP}
+    yield means_table(bench, scores, len(seeds), len(unseen))
+    yield tests_table(scores)
+    methods = {name: [s["method"] for s in each] for name, each in chosen[SCENARIOS[0]].items()}
+    yield Table(
+        "The method with the narrowest optimum",
+        "How often each tuner chose the best of the three methods in the first scenario.",
+        [{name: f"{each.count('c')} of {len(each)}" for name, each in methods.items()}],
     )
-    gaps = 100 * (table.objective / table.groupby("case").objective.transform("min") - 1)
-    return gaps.groupby(table.solver).mean().to_dict()
+
+
+def runs_of(scenario: Scenario, bench: Bench) -> int:
+    return 300 if bench.quick and scenario.runs > 400 else scenario.runs // (1 + bench.quick)
+
+
+def with_half_the_runs(scenario: Scenario, runs: int, seed: int) -> dict[str, Any]:
+    return peers.ours(scenario, runs // 2, seed)
+
+
+Scores = Mapping[Scenario, Mapping[str, Sequence[float]]]
+
+
+def means_table(bench: Bench, scores: Scores, seeds: int, unseen: int) -> Table:
+    rows = [
+        {"scenario": scenario.name, "settings": len(scenario.space)}
+        | {"runs": runs_of(scenario, bench), "defaults": f"{scenario.score({}, UNSEEN[:1]):.2f}"}
+        | {name: spread(each) for name, each in by_tuner.items()}
+        for scenario, by_tuner in scores.items()
+    ]
+    smac = len(next(iter(scores.values())).get("SMAC3", ()))
+    return Table(
+        "The chosen settings, at equal runs",
+        f"Means of {seeds} tuning seeds with their 95% intervals; lower is better. Every tuner "
+        f"has the same space, the defaults as a start, and {len(TRAINING)} instances. The first "
+        "three scenarios are synthetic, and show the exact regret: the distance from the known "
+        "optimum, where one run's noise is 1 or more. The others are loclab's solvers under small "
+        f"iteration limits, and show the change from the defaults in percent, on {unseen} unseen "
+        "instances. irace 3.5 and SMAC3 have their default settings, and random search runs each "
+        "setting once on every instance. loclab's runs include its final race and its ablation. "
+        + f"SMAC3 has {smac} of the seeds, since it takes minutes for each. " * bool(smac)
+        + "benchmarks/tuners/ has the scenarios, which were fixed before the tuner was written.",
+        rows,
+    )
+
+
+def spread(values: Sequence[float]) -> str:
+    reach = f" ± {margin(values, 0.975):.2f}" if len(values) > 2 else ""
+    return f"{statistics.fmean(values):.2f}{reach}"
+
+
+def tests_table(scores: Scores) -> Table:
+    pairs = [("loclab", "irace"), (HALF, "irace"), ("loclab", "random search")]
+    rows = [
+        {"scenario": scenario.name}
+        | {f"{a} against {b}": outcome(each[a], each[b]) for a, b in pairs if b in each}
+        for scenario, each in scores.items()
+    ]
+    return Table(
+        "Which differences are significant",
+        "Two-sided Mann-Whitney tests over the tuning seeds, at 5%. The targets are never to be "
+        "behind irace, to be ahead of it in three scenarios, and to match it with half the runs.",
+        rows,
+    )
+
+
+def outcome(ours: Sequence[float], theirs: Sequence[float]) -> str:
+    test = stats.mannwhitneyu(ours, theirs)
+    side = "ahead" if test.statistic < len(ours) * len(theirs) / 2 else "behind"
+    return f"{side if test.pvalue < 0.05 else 'level'} (p = {test.pvalue:.1g})"

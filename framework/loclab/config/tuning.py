@@ -35,7 +35,7 @@ class TuningSettings(Params):
     design: bool = param(False, "choose among all the solvers and parts that fit")
     without: tuple[str, ...] = param((), "solvers and parts that are not among those that fit")
     forbidden: Any = param(None, "combinations of settings that are never run")
-    starts: Any = param(None, "settings to try first, besides the defaults")
+    try_first: Any = param(None, "further starting settings, tried right after the defaults")
 
     holdout: float = param(0.33, "the share of instances kept from tuning", least=0, most=0.9)
     test_instances: tuple[Any, ...] = param((), "the instances to check on, in place of a share")

@@ -109,7 +109,7 @@ def test_rules_reach_into_the_chosen_solvers_and_parts(space_of):
 def test_starts_come_right_after_the_defaults(study):
     study |= {"solvers": {"free": Free, "w": "walk"}, "trials": 5}
     Path("old.yaml").write_text("name: walk\nstep: 7\npause: 0.0")
-    tuning = tune(study | {"starts": [{"low": 3}, "old.yaml", {"low": 1}]})
+    tuning = tune(study | {"try_first": [{"low": 3}, "old.yaml", {"low": 1}]})
     assert [each.params for each in tuning.trials[:4]] == [
         {"solver": "free", "free.low": 1, "free.high": 3},
         {"solver": "free", "free.low": 3, "free.high": 3},
@@ -159,10 +159,10 @@ def test_a_free_key_is_whole_only_if_told_or_all_is_whole(study):
         ({"forbidden": [3]}, "forbidden.0 must be settings with values"),
         ({"forbidden": {"low": 1}}, "the defaults: these settings are ruled out by forbidden.0"),
         ({"solvers": ["walk"], "forbidden": {"schedule": "flta"}}, "did you mean 'flat'"),
-        ({"starts": [{"low": 4}]}, "starts.0: low is above high"),
-        ({"starts": [{"lwo": 4}]}, "did you mean 'starts.0.low'"),
-        ({"starts": [{"settings.heat": 4}]}, "starts.0: settings.heat is not tuned"),
-        ({"starts": [{"name": "walk"}]}, "starts.0: unknown solver 'walk'"),
+        ({"try_first": [{"low": 4}]}, "try_first.0: low is above high"),
+        ({"try_first": [{"lwo": 4}]}, "did you mean 'try_first.0.low'"),
+        ({"try_first": [{"settings.heat": 4}]}, "try_first.0: settings.heat is not tuned"),
+        ({"try_first": [{"name": "walk"}]}, "try_first.0: unknown solver 'walk'"),
         ({"budget": {"run": 4}}, "did you mean 'budget.runs'"),
         ({"budget": {"seconds": 0}}, "budget.seconds must be above 0"),
         ({"sampler": "tpee"}, "did you mean 'tpe'"),

@@ -35,7 +35,7 @@ class Space:
         places = _numbered(settings.forbidden, "forbidden")
         self._rules = {place: rule_of(each, place, known) for place, each in places}
         starts = {"the defaults": self.point({})}
-        for place, given in _numbered(settings.starts, "starts"):
+        for place, given in _numbered(settings.try_first, "try_first"):
             if isinstance(given, str):
                 given = compose_preset("solver", given, {}, composed.base)
             starts[place] = self._start(given, place)
@@ -45,7 +45,7 @@ class Space:
         labels = self.dimensions[SOLVER].choices if len(solvers) > 1 and SOLVER in self else ()
         others = (self.point({SOLVER: label}) for label in labels or ())
         self.starts = [*starts.values(), *(each for each in others if not self.objection(each))]
-        """The defaults, the experiment's `starts`, and each other solver as it is given."""
+        """The defaults, the experiment's `try_first`, and each other solver as it is given."""
 
     def __contains__(self, name: str) -> bool:
         return name in self.dimensions
