@@ -63,8 +63,9 @@ def capping(bench: Bench) -> Table:
     runs, seeds = (60, range(2)) if bench.quick else (300, range(5))
     return Table(
         "Capping",
-        f"{runs} runs on {len(TRAINING)} `p-median-hard` instances under a limit of {LIMIT} s, with "
-        f"and without capping, for {len(seeds)} tuning seeds. A target is what 5,000 iterations of `tabu` find. The winners then run on unseen "
+        f"{runs} runs on {len(TRAINING)} `p-median-hard` instances under a limit of {LIMIT} s, "
+        f"with and without capping, for {len(seeds)} tuning seeds. A target is what 5,000 "
+        "iterations of `tabu` find. The winners then run on unseen "
         "instances, where a time is a geometric mean, and the ratio has its 95% interval over the "
         "seeds. The target is the same result from a third of the solver time.",
         [capping_row(bench, name, runs, seeds) for name in RACES],
@@ -128,7 +129,7 @@ def design_row(bench: Bench, family: Mapping[str, Any], runs: int) -> dict[str, 
     stop = {"seconds": SECONDS}
     given = {"instances": [{**family, "seeds": TRAINING}], "stop": stop, "holdout": 0, "seeds": 1}
     solvers = {name: tuned(given, f"solver={name}", f"budget.runs={runs}").best for name in SINGLES}
-    preset = {"defaults": [{"/experiment@_here_": "design"}, "_self_"]}
+    preset = {"defaults": ["experiment/design"]}
     design = tuned(preset | given, f"budget.runs={runs * len(SINGLES)}").best
     unseen = [{**family, "seeds": UNSEEN[: 4 if bench.quick else None]}]
     everyone = solvers | {"design": design}

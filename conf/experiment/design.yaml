@@ -1,3 +1,4 @@
+# @package _global_
 # Designs a method for your instances, from all the solvers and parts that fit their problem:
 #   loclab tune design 'instances=data/*.json' stop.seconds=0.5
 design: true

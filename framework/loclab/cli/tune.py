@@ -29,7 +29,7 @@ from loclab.core.errors import listing
 from loclab.experiment.tuning.outcome import Tuning
 from loclab.experiment.tuning.planning import TuningPlan, plan_tuning
 from loclab.experiment.tuning.space.dimension import Dimension
-from loclab.experiment.tuning.verdict import worded
+from loclab.experiment.tuning.verdict import worded, worded_interval
 
 __all__ = ["configure", "main"]
 
@@ -90,7 +90,7 @@ def _outcome_text(tuning: Tuning) -> str:
             [
                 _changes(each.settings),
                 worded(tuning.aim, each.change),
-                " to ".join(worded(tuning.aim, end) for end in each.interval),
+                worded_interval(tuning.aim, each.interval),
             ]
             for each in tuning.ablation
         ]

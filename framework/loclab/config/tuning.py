@@ -48,6 +48,10 @@ class TuningSettings(Params):
     batch: int | None = param(None, "new trials a round; by default 6, and more later", least=1)
     tuning_seed: int = param(0, "decides the split and the trials", least=0)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        build(Budget, self.budget, "budget")
+
     @property
     def limits(self) -> Budget:
         return build(Budget, self.budget, "budget")

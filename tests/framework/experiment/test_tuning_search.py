@@ -209,8 +209,8 @@ def test_an_overrun_is_charged_for_and_a_habit_of_it_voids_the_answers():
     punctual, slow = (
         loss.charged(job, Result(status="feasible", objective=0, overrun=each)) for each in (0, 0.5)
     )
-    assert settled([punctual] * 3 + [slow]) == [0, 0, 0, 0.005]
-    assert settled([punctual, slow, Loss(0.1)]) == [0, 2.005, 0.1]
+    assert settled([punctual] * 3 + [slow]) == [0, 0, 0, 0.0005]
+    assert settled([punctual, slow, Loss(0.1)]) == [0, 2.0005, 0.1]
 
 
 @pytest.mark.parametrize("tardy_by_default", [False, True])
@@ -227,7 +227,7 @@ def test_a_setting_that_overruns_never_beats_its_punctual_twin(
 
     tuning = tune(study | {"solvers": [twins], "stop": {"seconds": 10}, "seeds": 1})
     assert tuning.best["tardy"] is False
-    assert tuning.helped == tardy_by_default
+    assert tuning.helped == tardy_by_default == ("3 default and 0 tuned runs" in tuning.verdict)
 
 
 def test_the_anytime_loss_is_the_mean_gap_over_the_limit():

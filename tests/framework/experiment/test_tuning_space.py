@@ -193,6 +193,13 @@ def test_parts_are_tuned_to_the_stated_depth_and_by_path_to_any(space_of):
     assert (first.stop.share, second.solver.improve.solver.tenure) == (0.2, 4)
 
 
+def test_a_part_may_be_left_out_and_other_solvers_entries_are_passed_over(space_of):
+    wishes = {"grasp.improve": [None, {"name": "descent"}, "descent"], "tabu.tenure": [1, 2]}
+    space = space_of("solvers=[tabu,grasp]", "solver=grasp", space=wishes)
+    assert space.dimensions["improve"].choices == [None, "descent"]
+    assert space.solver({"improve": None}).improve is None
+
+
 def test_each_choice_of_a_part_brings_its_own_settings(space_of):
     choices = ["descent", "vns", {"name": "tabu", "stop": {"iterations": 9}}]
     wishes = {"improve": choices, "improve.patience": {"high": 99}, "improve.vns.patience": None}

@@ -18,7 +18,7 @@ _MISS_FACTOR = 10
 _LEAST_SECONDS = 1e-6
 _NO_ANSWER = 2.0
 _NOT_YET = 1.0
-_OVERRUN_CHARGE = 0.01
+_OVERRUN_CHARGE = 0.001
 """Added to a loss for outrunning the time limit by its whole length."""
 _HABIT = 1 / 3
 _DIGITS = 12

@@ -38,8 +38,8 @@ def plan_tuning(composed: Composed) -> TuningPlan:
 
     settings = composed.common
     optuna_sampler(settings.sampler_choice, 0)
-    _ = settings.limits
-    whole = _changed(composed, instances=settings.test_instances, added=True)
+    joined = [replace(v, instances=v.instances + v.test_instances) for v in composed.variants]
+    whole = replace(composed, variants=joined)
     designs = settings.design and settings.solver is None
     plan = make_plan(_with_every_solver(whole) if designs else whole)
     solvers = {pairing.cell.solver: pairing.solver for pairing in plan.pairings}
@@ -66,9 +66,8 @@ def _held_out(composed: Composed, plan: Plan) -> set[str]:
         return set(_survey(_changed(composed, instances=settings.test_instances)).snapshots)
     instances = list(dict.fromkeys(case.data for case in plan.cases))
     wanted = max(2, round(settings.holdout * len(instances))) if settings.holdout else 0
-    return set(
-        random.Random(settings.tuning_seed).sample(instances, min(wanted, len(instances) - 1))
-    )
+    count = min(wanted, len(instances) - 1)
+    return set(random.Random(settings.tuning_seed).sample(instances, count))
 
 
 def _with_every_solver(composed: Composed) -> Composed:
@@ -84,16 +83,13 @@ def _with_every_solver(composed: Composed) -> Composed:
         others: dict[str, Any] = {name: {} for name in fitting if name not in solvers}
         variants.append(replace(variant, solvers=solvers | others))
     given = {name: kind for each in composed.classes.values() for name, kind in each.items()}
-    return replace(
-        composed, variants=variants, classes=dict.fromkeys(given, given) | {**composed.classes}
-    )
+    classes = dict.fromkeys(given, given) | {**composed.classes}
+    return replace(composed, variants=variants, classes=classes)
 
 
 def _survey(composed: Composed) -> Plan:
     """A plan for the sake of its cases."""
-    idle = _changed(
-        composed, solvers={"idle": {"name": "_idle"}}, solver=None, best_known=None, stop={}
-    )
+    idle = _changed(composed, solvers={"idle": {"name": "_idle"}}, solver=None)
     return make_plan(replace(idle, classes={"idle": {"_idle": solver_class(_idle)}}))
 
 
@@ -101,12 +97,8 @@ def _idle(problem: Any) -> None:
     pass
 
 
-def _changed(composed: Composed, added: bool = False, **values: Any) -> Composed:
-    variants = [
-        replace(each, **{k: getattr(each, k) + v if added else v for k, v in values.items()})
-        for each in composed.variants
-    ]
-    return replace(composed, variants=variants)
+def _changed(composed: Composed, **values: Any) -> Composed:
+    return replace(composed, variants=[replace(each, **values) for each in composed.variants])
 
 
 def _check_limits(plan: Plan, across_methods: bool) -> None:
@@ -115,9 +107,8 @@ def _check_limits(plan: Plan, across_methods: bool) -> None:
         raise InputError("aim=anytime needs stop.seconds or stop.iterations, to average over")
     if not across_methods or plan.settings.is_timed:
         return
-    if len({(each.case.name, each.cell.stop["seconds"]) for each in plan.pairings}) > len(
-        plan.cases
-    ):
+    limits = {(each.case.name, each.cell.stop["seconds"]) for each in plan.pairings}
+    if len(limits) > len(plan.cases):
         _log.warning("The solvers have different time limits. Give stop.seconds to be fair to all.")
     elif any(stop["iterations"] or stop["stall"] for stop in stops):
         _log.warning(

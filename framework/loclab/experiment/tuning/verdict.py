@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -51,14 +51,14 @@ def compare(aim: str, runs: Sequence[tuple[Job, Result]]) -> Verdict:
     changes = _changes(aim, runs)
     change = statistics.fmean(changes)
     found = f"the tuned settings' {_MEASURES[aim]} is {worded(aim, change)}"
-    advice = _TAKE if change < 0 else _KEEP
+    advice, aside = _TAKE if change < 0 else _KEEP, _overruns(runs)
     if len(changes) == 1:
-        text = f"One held-out instance is too few to judge: on it {found}. {advice}"
+        text = f"One held-out instance is too few to judge: on it {found}. {advice}{aside}"
         return Verdict(text, "unclear", change)
 
     reach = margin(changes, 0.975)
     interval = [change - reach, change + reach]
-    ends = " to ".join(worded(aim, end) for end in interval)
+    ends = worded_interval(aim, interval)
     found = f"on {len(changes)} held-out instances {found}"
     texts = {
         "better": f"Tuning helped: {found} (95% interval: {ends}).",
@@ -67,7 +67,13 @@ def compare(aim: str, runs: Sequence[tuple[Job, Result]]) -> Verdict:
         "unclear": f"Too few instances to tell: {found} (95% interval: {ends}). {advice}",
     }
     finding = finding_of(interval)
-    return Verdict(texts[finding], finding, change, interval)
+    return Verdict(texts[finding] + aside, finding, change, interval)
+
+
+def _overruns(runs: Sequence[tuple[Job, Result]]) -> str:
+    counts = Counter(job.pairing.cell.solver for job, result in runs if result.overrun)
+    said = f" {counts[DEFAULT]} default and {counts[TUNED]} tuned runs outlasted their time limit"
+    return f"{said}, which counts against them in these figures." if counts else ""
 
 
 def _changes(aim: str, runs: Sequence[tuple[Job, Result]]) -> list[float]:
@@ -79,6 +85,10 @@ def _changes(aim: str, runs: Sequence[tuple[Job, Result]]) -> list[float]:
     for (job, _), before, after in zip(sides[DEFAULT], defaults, tuned, strict=True):
         by_instance[job.pairing.case.data].append(after - before)
     return [statistics.fmean(each) for each in by_instance.values()]
+
+
+def worded_interval(aim: str, interval: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(worded(aim, end) for end in interval))
 
 
 def worded(aim: str, change: float) -> str:

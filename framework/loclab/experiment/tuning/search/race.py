@@ -21,17 +21,19 @@ _FIRST_STEPS = 4
 _STEPS_BY_ROOT = 1.2
 """The open steps, over the square root of the runs so far."""
 _RUNS_FOR_ONE_MORE = 800
-_FIRST_RUNS = 1
+"""Under a budget a new trial makes one run, and one more for each so many that are made."""
+_UNBUDGETED_RUNS = 2
 _PROMOTED = 0.4
 """The runs that go to promising trials, for each that goes to new ones."""
 _EXPLOITING = 4
 """One new trial in so many is never given to a neglected branch."""
-_LEAST_BATCH = 6
-_GROWTH = 10
+_LEAST_BATCH, _TRIALS_FOR_ONE_MORE = 6, 10
+_RANDOM_TRIALS = 2
+"""For each setting, before the model proposes any."""
 _REFIT = 1.3
+"""The model's shape is fitted anew when the runs have grown by this factor."""
 _MOST_MODELLED = 600
-_ANCHORS = 10
-_RANDOM = 2
+_GOOD = 10
 
 
 class Turn(NamedTuple):
@@ -122,7 +124,7 @@ class Race:
         else:
             self._open = min(wanted, course.planned)
         new = range(before, self._open)
-        anchor = max(self.belief.trials[:_ANCHORS], key=lambda trial: len(course.losses(trial)))
+        anchor = max(self.belief.trials[:_GOOD], key=lambda trial: len(course.losses(trial)))
         # Losses of value are relative to the defaults' on the same case.
         turns = [Turn(0, step) for step in new if step < course.cases and not settings.is_timed]
         turns += [self._turn(anchor, step) for step in new]
@@ -130,8 +132,8 @@ class Race:
 
     def _newcomers(self, starts: list[Mapping[str, Any]]) -> list[Turn]:
         course, settings = self._course, self._settings
-        batch = settings.batch or max(_LEAST_BATCH, len(course.params) // _GROWTH)
-        runs = _FIRST_RUNS + self._runs // _RUNS_FOR_ONE_MORE if settings.has_budget else 2
+        batch = settings.batch or max(_LEAST_BATCH, len(course.params) // _TRIALS_FOR_ONE_MORE)
+        runs = 1 + self._runs // _RUNS_FOR_ONE_MORE if settings.has_budget else _UNBUDGETED_RUNS
         turns: list[Turn] = []
         proposals = self._proposals(batch, starts)
         while len(course.params) < settings.most_trials and (params := next(proposals, None)):
@@ -181,15 +183,16 @@ class Race:
         return Turn(trial, step, self._usual.get(step % self._course.cases))
 
     def _learn(self) -> None:
+        """Only the last trials can be without a run, when the budget has just ended."""
         course = self._course
-        losses = {k: each for k in range(len(course.params)) if (each := course.losses(k))}
-        standings, trials = Standings(list(losses.values())), np.array(list(losses))
-        self._runs = int(standings.runs.sum())
-        for trial in losses:
-            if trial == len(self._rows):
-                self._rows.append(self._cube.row(course.params[trial]))
-                known = standings.means[trial] - standings.means[0]
-                self._sampler.tell(course.params[trial], None if trial in course.faults else known)
+        standings = Standings(
+            [each for k in range(len(course.params)) if (each := course.losses(k))]
+        )
+        self._runs, trials = int(standings.runs.sum()), np.arange(len(standings.runs))
+        for trial in range(len(self._rows), len(trials)):
+            self._rows.append(self._cube.row(course.params[trial]))
+            score = standings.means[trial] - standings.means[0]
+            self._sampler.tell(course.params[trial], None if trial in course.faults else score)
 
         rows, noises = np.array(self._rows), standings.noise / standings.runs
         kept = np.sort(np.lexsort((-trials, -standings.runs))[:_MOST_MODELLED])
@@ -203,7 +206,7 @@ class Race:
         alive = [k for k in order if kept[k] not in course.faults or not kept[k]] or [0]
         ranked = evidence.rows[order]
         self._branches = neglected(self._cube, ranked, means[order], model.likeness())
-        if len(trials) > _RANDOM * (~np.isnan(rows)).sum(axis=1).mean():
+        if len(trials) > _RANDOM_TRIALS * (~np.isnan(rows)).sum(axis=1).mean():
             self._sampler.learn(model, ranked)
         scale = standings.scale
         self.belief = Belief(

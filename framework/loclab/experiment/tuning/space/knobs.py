@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from loclab.config.experiment import Experiment
 from loclab.config.solvers import SETTINGS_FIELDS
-from loclab.config.tuning import TuningSettings
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import Component, Parameter, Range, parameters
+from loclab.core.params import Component, Parameter, Range, as_setting, parameters
 from loclab.core.part import Part, PartStop
 from loclab.core.solver import Solver
 from loclab.experiment.tuning.space.catalogue import Catalogue
@@ -56,7 +56,7 @@ class _Place(NamedTuple):
 class Survey:
     """Walks through solvers, and gives each setting its range from the declaration and `space`."""
 
-    def __init__(self, settings: TuningSettings, catalogue: Catalogue) -> None:
+    def __init__(self, settings: Experiment, catalogue: Catalogue) -> None:
         self._settings, self._catalogue = settings, catalogue
         self._wishes = Wishes(settings.space)
         self._groups: list[str] = []
@@ -75,6 +75,8 @@ class Survey:
         plain = [name for each in knobs if not each.parameter.holds_parts for name in each.names]
         plain = [name for name in plain if name not in self._groups]
         known = dict.fromkeys(name for each in knobs for name in each.names)
+        idle = self._settings.solvers.keys() - solvers.keys() - known.keys() - {*self._groups}
+        self._wishes.forget([*idle, *(f"solvers.{label}" for label in idle)])
         self._wishes.require_all_taken([*known, *self._groups], plain)
         return knobs
 
@@ -180,9 +182,9 @@ class Survey:
         options: dict[Any, Any] = {}
         for choice in Parameter(slot.name, list[Any]).checked(choices):
             part = current if choice == _label(current) else self._catalogue.made(slot, choice)
-            if part not in options.values():
-                label = _label(part)
-                taken = label in options or (label == _label(current) and part != current)
+            if as_setting(part) not in map(as_setting, options.values()):
+                label, differs = _label(part), as_setting(part) != as_setting(current)
+                taken = label in options or (label == _label(current) and differs)
                 options[f"{label}-{len(options) + 1}" if taken else label] = part
         return options
 

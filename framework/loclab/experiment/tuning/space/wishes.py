@@ -41,6 +41,11 @@ class Wishes:
         )
         return list(dict.fromkeys(key.partition(".")[0] for key in inner))
 
+    def forget(self, labels: Collection[str]) -> None:
+        """Pass over what is said of solvers that are not being tuned."""
+        prefixes = tuple(f"{label}." for label in labels)
+        self._taken.update(key for key in self._given if key.startswith(prefixes))
+
     def require_all_taken(self, settings: Collection[str], plain: Collection[str]) -> None:
         """`plain` are those of the settings that hold no others."""
         for key in self._given:
