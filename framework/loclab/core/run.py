@@ -32,11 +32,16 @@ class Findings:
 
     value: float
     bound: float
+    record: Record
     solution: Any = None
     iteration: int = 0
     improved_at: int = 0
     ended_by: str = ""
     """A reason to stop that holds for every phase: proof, target or interrupt."""
+
+    def __getattr__(self, name: str) -> Any:
+        """The record's trace, notes and the like can be read here too."""
+        return getattr(vars(self).get("record"), name)
 
 
 class Run:
@@ -53,8 +58,8 @@ class Run:
     ) -> None:
         worst = problem.sense.worst
         self.problem, self.stop, self.seed, self.threads = problem, stop, seed, threads
-        self.findings = Findings(worst, -worst)
         self._record = Record(cutoff(stop.seconds), worst, -worst)
+        self.findings = Findings(worst, -worst, self._record)
         self._stock, self._start = Stock(offers), start
         self._lock = threading.RLock()
 
@@ -165,7 +170,7 @@ class Run:
         """Give a copy findings and a count of iterations of its own."""
         self._outer, self._last_iteration, self._first_iteration = outer, math.inf, iteration
         self.findings = self._board = Findings(
-            self.problem.sense.worst, outer.bound, iteration=iteration
+            self.problem.sense.worst, outer.bound, self._record, iteration=iteration
         )
 
     def _limit(self, seconds: float, iterations: int | None, stall: int | None) -> None:
