@@ -13,9 +13,5 @@ instances:
 seeds: 1
 holdout: 0.5
 stop: {seconds: 0.2}
-aim: time
-budget: {seconds: 120}
-space:  # The step keeps its own defaults.
-  improve: [descent, tabu]
-  improve.tabu: {tenure: null, hold: null, share: null, patience: null, kick: null}
-  improve.tabu.stop.stall: {high: 100}
+trials: 20
+budget: {seconds: 70}

@@ -34,7 +34,7 @@ class Threshold(Acceptance):
 
     name = "threshold"
 
-    within: float = param(0.5, "how near, in mean losses", least=0, tune=Range(0.02, 3, log=True))
+    within: float = param(0.05, "how near, in mean losses", least=0, tune=Range(0.02, 3, log=True))
 
     def begin(self, run: Run) -> Accepts:
         losses, best = _Losses(), math.inf
@@ -83,7 +83,7 @@ class Late(Acceptance):
 
     name = "late"
 
-    memory: int = param(20, "how many steps ago", least=1, tune=Range(2, 2000, log=True))
+    memory: int = param(5, "how many steps ago", least=1, tune=Range(2, 2000, log=True))
 
     def begin(self, run: Run) -> Accepts:
         history: dict[int, float] = {}

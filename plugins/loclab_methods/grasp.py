@@ -22,7 +22,7 @@ class Grasp(Improving):
 
     construction: str | None = param(None, "by default the problem's first")
     candidates: int = param(
-        8, "the most parts that a choice is made among", least=1, tune=Range(2, 100, log=True)
+        5, "the most parts that a choice is made among", least=1, tune=Range(2, 100, log=True)
     )
 
     def check(self, problem: Problem[Any], offers: Offers) -> None:

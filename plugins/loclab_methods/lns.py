@@ -30,15 +30,15 @@ class Lns(Improving):
 
     acceptance: Acceptance = param("annealing", "when to go on from the new solution", tune=RULES)
     construction: str | None = param(None, "by default the problem's first")
-    strength: int = param(10, "the most parts removed", least=1, tune=Range(2, 50, log=True))
+    strength: int = param(24, "the most parts removed", least=1, tune=Range(2, 50, log=True))
     noise: float = param(
         1.0, "how far a removal strays from its order", least=0, tune=Range(0.1, 4, log=True)
     )
     barred: float = param(
-        0.5, "the share of the removed parts that may not return", least=0, most=1, tune=Range(0, 1)
+        0.94, "the share of those removed that may not return", least=0, most=1, tune=Range(0, 1)
     )
     candidates: int = param(
-        2, "the most parts that a choice is made among", least=1, tune=Range(1, 10, log=True)
+        1, "the most parts that a choice is made among", least=1, tune=Range(1, 10, log=True)
     )
     reaction: float = param(
         0.05,

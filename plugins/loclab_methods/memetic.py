@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 
-from loclab import Offers, Problem, Range, Recombination, Run, Stop, choose, param
+from loclab import Offers, Part, Problem, Range, Recombination, Run, Stop, choose, param
 from loclab_methods.improving import Improving, Scored
 
 
@@ -23,10 +23,11 @@ class Memetic(Improving):
     needs = (Recombination,)
     default_stop = Stop(seconds=10, stall=500)
 
+    improve: Part | None = param("tabu", "the improvement step, or null for none")
     recombination: str | None = param(None, "by default the problem's first")
     population: int = param(10, "how many members", least=2, tune=Range(3, 60, log=True))
     relinking: float = param(
-        0.5, "the share of children taken from a path", least=0, most=1, tune=Range(0, 1)
+        0.12, "the share of children taken from a path", least=0, most=1, tune=Range(0, 1)
     )
     spacing: float = param(
         0.2, "what is near, in mean distances of the founders", least=0, tune=Range(0, 0.8)
