@@ -2,11 +2,23 @@
 
 import itertools
 import statistics
+from collections.abc import Iterator
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 
-from loclab import Offers, Part, Problem, Range, Recombination, Run, Stop, choose, param
+from loclab import (
+    Construction,
+    Offers,
+    Part,
+    Problem,
+    Range,
+    Recombination,
+    Run,
+    Stop,
+    choose,
+    param,
+)
 from loclab_methods.improving import Improving, Scored
 
 
@@ -14,7 +26,7 @@ from loclab_methods.improving import Improving, Scored
 class Memetic(Improving):
     """A population of improved solutions (after Moscato), with path relinking (after Glover).
 
-    An iteration makes one solution and improves it: a random one until the population is full, then
+    An iteration makes one solution and improves it: a founder until the population is full, then
     a child of two members. A child that is near a member competes with that one, and any other
     with the worst, so the population stays diverse. Once it stagnates, only its best member stays.
     """
@@ -23,9 +35,17 @@ class Memetic(Improving):
     needs = (Recombination,)
     default_stop = Stop(seconds=10, stall=500)
 
-    improve: Part | None = param("tabu", "the improvement step, or null for none")
+    improve: Part | None = param(
+        {"name": "tabu", "share": 1}, "the improvement step, or null for none"
+    )
     recombination: str | None = param(None, "by default the problem's first")
     population: int = param(10, "how many members", least=2, tune=Range(3, 60, log=True))
+    candidates: int = param(
+        5,
+        "how loosely founders are constructed, as in grasp; 0 for random ones",
+        least=0,
+        tune=Range(2, 50, log=True),
+    )
     relinking: float = param(
         0.12, "the share of children taken from a path", least=0, most=1, tune=Range(0, 1)
     )
@@ -44,15 +64,22 @@ class Memetic(Improving):
         if run.expired:
             return
         mating: Recombination[Any] = run.use(Recombination, self.recombination)
+        founders = self._founders(run)
         while not run.stopped_by:
             while len(members) < self.population and run.advance():
-                members.append(self.improved(problem.start(run.rng), run))
+                members.append(self.improved(next(founders), run))
             near, idle = self.spacing * _mean_distance(members, mating), 0
             while idle < self.patience * self.population and run.advance():
                 one, other = (members[at].solution for at in run.rng.permutation(len(members))[:2])
                 child = self.improved(self._child(one, other, mating), run)
                 idle = 0 if _admit(child, members, near, mating) else idle + 1
             members = [min(members, key=itemgetter(1))]
+
+    def _founders(self, run: Run) -> Iterator[Any]:
+        builder = run.use(Construction) if self.candidates and run.offers(Construction) else None
+        while True:
+            built = builder.complete([], self.candidates) if builder else None
+            yield run.problem.start(run.rng) if built is None else built
 
     def _child(self, one: Any, other: Any, mating: Recombination[Any]) -> Any:
         """Near its ends a path leads back to the parents, so only its middle counts."""
