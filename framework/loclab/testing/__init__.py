@@ -32,7 +32,8 @@ __all__ = [
 def check_all(problem: Problem[Any], optimum: float | None = None) -> None:
     """Check a problem with every registered capability that it has, and its default solver."""
     check_problem(problem)
-    for offer in registry().offers(type(problem)):
+    searched = problem.only_solution() is None  # Else no run ever builds a capability.
+    for offer in registry().offers(type(problem)) if searched else ():
         if issubclass(offer, Neighborhood):
             check_neighborhood(offer, problem)
         if issubclass(offer, Construction):

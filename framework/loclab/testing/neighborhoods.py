@@ -21,6 +21,8 @@ def check_neighborhood(
     rounds: int = 5,
 ) -> None:
     """Walk at random through every operation, comparing values with full evaluation."""
+    fault = "the instance leaves nothing to choose, so it has no moves to check"
+    require(problem.only_solution() is None, f"neighborhood '{neighborhood.name}'", fault)
     run = Run(problem, Stop(), offers=[neighborhood, *registry().offers(type(problem))])
     walk = _Walk(run.use(Neighborhood, settings=settings), run)
     for _ in range(rounds):

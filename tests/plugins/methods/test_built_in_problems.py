@@ -6,6 +6,7 @@ import yaml
 import loclab
 from loclab.core.run import Run
 from loclab.registry import registry
+from loclab.testing import check_all
 
 EXAMPLES = """
 staged:
@@ -38,6 +39,11 @@ def test_each_reaches_the_optimum_of_every_small_file_that_it_fits(method, insta
             target = optimum and optimum * (1 + problem.sense * 1e-8)
             result = loclab.solve(problem, method, stop={"iterations": 50, "target": target})
             assert (result.failed, result.objective) == (False, pytest.approx(optimum)), file
+
+
+def test_the_kit_builds_no_capability_where_nothing_is_left_to_choose():
+    document = {"clients": [{"x": x, "y": 0} for x in (0, 1, 4)]}
+    check_all(loclab.load(document, "p-median", p=0, open=["1"]), 5)
 
 
 @pytest.mark.parametrize("label", yaml.safe_load(EXAMPLES))
