@@ -15,7 +15,8 @@ from loclab.experiment.tuning.losses import margin
 
 HALF = "loclab, half the runs"
 SEEDS = 20
-SMAC_SEEDS = 1
+SMAC_SEEDS, SMAC_RUNS = 1, 500
+"""SMAC3 takes minutes for a tuning, so it gets fewer seeds, and no scenario with more runs."""
 
 
 def tables(bench: Bench) -> Iterator[Table]:
@@ -34,6 +35,7 @@ def tables(bench: Bench) -> Iterator[Table]:
                     for seed in seeds[: SMAC_SEEDS if name == "SMAC3" else None]
                 ]
                 for name, tuner in tuners.items()
+                if name != "SMAC3" or scenario.runs <= SMAC_RUNS
             }
             for scenario in SCENARIOS
         }
@@ -72,7 +74,7 @@ def means_table(bench: Bench, scores: Scores, seeds: int, unseen: int) -> Table:
         | {name: spread(each) for name, each in by_tuner.items()}
         for scenario, by_tuner in scores.items()
     ]
-    smac = len(next(iter(scores.values())).get("SMAC3", ()))
+    smac = any("SMAC3" in each for each in scores.values())
     return Table(
         "The chosen settings, at equal runs",
         f"Means of {seeds} tuning seeds with their 95% intervals; lower is better. Every tuner "
@@ -82,7 +84,9 @@ def means_table(bench: Bench, scores: Scores, seeds: int, unseen: int) -> Table:
         f"iteration limits, and show the change from the defaults in percent, on {unseen} unseen "
         "instances. irace 3.5 and SMAC3 have their default settings, and random search runs each "
         "setting once on every instance. loclab's runs include its final race and its ablation. "
-        + f"SMAC3 has {smac} of the seeds, since it takes minutes for each. " * bool(smac)
+        + f"SMAC3 takes minutes for each tuning, so it has {SMAC_SEEDS} seed in the smaller "
+        "scenarios, and runs only if LOCLAB_SMAC names the Python of its environment. "
+        * smac
         + "benchmarks/tuners/ has the scenarios, which were fixed before the tuner was written.",
         rows,
     )

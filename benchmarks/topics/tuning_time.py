@@ -24,11 +24,11 @@ RACES = {
 LIMIT = 0.5
 FAMILIES = (
     {"generator": "p-median-hard", "n": 150, "p": 20},
-    {"generator": "max-cover-hard", "n": 300, "p": 20},
-    {"generator": "p-center-hard", "n": 150, "p": 15},
+    {"generator": "p-median-hard", "n": 300, "p": 40},
+    {"generator": "max-cover-hard", "n": 400, "p": 30},
 )
 SINGLES = ("tabu", "vns", "annealing", "grasp", "ils", "lns", "memetic")
-SECONDS = 0.02
+SECONDS = 0.04
 
 
 def tables(bench: Bench) -> Iterator[Table]:
@@ -135,7 +135,7 @@ def design_row(bench: Bench, family: Mapping[str, Any], runs: int) -> dict[str, 
     everyone = solvers | {"design": design}
     table = bench.run({"instances": unseen, "solvers": everyone, "seeds": 3, "stop": stop})
     best = table.groupby("case").objective.transform(
-        "max" if "cover" in table.problem[0] else "min"
+        "min" if table.problem[0] == "p-median" else "max"
     )
     gaps = (
         (100 * abs(table.objective / best - 1)).groupby([table.case, table.solver]).mean().unstack()

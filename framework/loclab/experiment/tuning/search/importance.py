@@ -32,38 +32,69 @@ def shares(
 ) -> dict[str, Share]:
     """The rise in the error of those predictions when a parameter's values are shuffled.
 
-    One that is never read cannot have helped to predict, however the search happened to move it.
-    It is empty if the model predicts hardly better than the mean does.
+    The search moves even one that is never read in step with the others, so one without which the
+    model predicts as well gets no share, and one in doubt only what is lost without it. It is empty
+    if the model is hardly better than the mean.
     """
-    cube, rng = Cube(space, {}), np.random.default_rng(0)
-    gaps = np.array(scores) - min(scores)
-    rows, count = np.array([cube.row(each) for each in params]), len(gaps)
-    evidence = Evidence(
-        rows, squash(gaps / scale_of(gaps)), _NOISE / np.array(runs), np.zeros((count, 1))
-    ).among(np.linspace(0, count - 1, min(count, _MOST_TRIALS)).astype(int))
-    model, rows = Model(cube, evidence), evidence.rows
-    errors = (model.unseen(rows) - evidence.scores) ** 2
+    cube, gaps, count = Cube(space, {}), np.array(scores) - min(scores), len(scores)
+    rows, noises = np.array([cube.row(each) for each in params]), _NOISE / np.array(runs)
+    evidence = Evidence(rows, squash(gaps / scale_of(gaps)), noises, np.zeros((count, 1)))
+    evidence = evidence.among(np.linspace(0, count - 1, min(count, _MOST_TRIALS)).astype(int))
+    shape = Model(cube, evidence).shape
+
+    def without(columns: Sequence[int]) -> tuple[Model, Floats, Floats]:
+        """A model that is blind to some columns, the rows that it sees, and its errors."""
+        seen = evidence.rows.copy()
+        seen[:, columns] = np.nan
+        model = Model(cube, evidence._replace(rows=seen), shape, refit=False)
+        return model, seen, (model.unseen(seen) - evidence.scores) ** 2
+
+    errors = without([])[2]
     if errors.mean() > (1 - _LEAST_EXPLAINED) * evidence.scores.var():
         return {}
+    missed = {name: _Rise.of(without(_family(cube, name))[2] - errors) for name in space}
+    idle = [name for name, each in missed.items() if each.mean <= each.error]
+    model, rows, errors = without([cube.columns[name] for name in idle])
 
-    rises = {}
-    for name, column in cube.columns.items():
-        having = np.flatnonzero(~np.isnan(rows[:, column]))
-        dependent = [cube.columns[key] for key, each in space.items() if name in each.when]
-        rises[name] = np.zeros(len(rows))
-        for _ in range(_SHUFFLES if len(having) > 1 else 0):
-            mixed, donors = rows.copy(), rows[rng.permutation(having)]
-            other = donors[:, column] != rows[having, column]
-            moved = [column, *(k for k in dependent if cube.sizes[column])]
-            mixed[np.ix_(having[other], moved)] = donors[np.ix_(other, moved)]
-            rises[name] += ((model.unseen(mixed) - evidence.scores) ** 2 - errors) / _SHUFFLES
-    if not (total := sum(max(0.0, each.mean()) for each in rises.values())):
+    rng, rises = np.random.default_rng(0), {}
+    for name in (name for name in space if name not in idle):
+        mixed = (_shuffled(rows, _family(cube, name), rng) for _ in range(_SHUFFLES))
+        worse = np.mean([(model.unseen(each) - evidence.scores) ** 2 for each in mixed], axis=0)
+        rises[name] = _Rise.of(worse - errors)
+    sure = {name for name in rises if missed[name].mean > _NORMAL_95 * missed[name].error}
+    counted = {
+        name: max(0.0, each.mean if name in sure else min(each.mean, missed[name].mean))
+        for name, each in rises.items()
+    }
+    if not (total := sum(counted.values())):
         return {}
 
-    def share(rise: Floats) -> Share:
-        reach = _NORMAL_95 * rise.std(ddof=1) / np.sqrt(len(rise))
-        return Share(*np.clip((rise.mean() + np.array([0, -reach, reach])) / total, 0, 1).tolist())
+    def share(name: str) -> Share:
+        mean, error = rises.get(name, missed[name])
+        low, high = (mean - _NORMAL_95 * error) * (name in sure), max(mean, 0) + _NORMAL_95 * error
+        return Share(*(min(1.0, max(0.0, x / total)) for x in (counted.get(name, 0), low, high)))
 
-    return dict(
-        sorted(((name, share(each)) for name, each in rises.items()), key=lambda s: -s[1][0])
-    )
+    return dict(sorted(((name, share(name)) for name in space), key=lambda each: -each[1].share))
+
+
+class _Rise(NamedTuple):
+    mean: float
+    error: float
+
+    @classmethod
+    def of(cls, rises: Floats) -> "_Rise":
+        return cls(float(rises.mean()), float(rises.std(ddof=1) / np.sqrt(len(rises))))
+
+
+def _family(cube: Cube, name: str) -> list[int]:
+    """Its column and, for a choice, those of the settings that come with its values."""
+    inner = (key for key, each in cube.space.items() if name in each.when)
+    return [cube.columns[key] for key in (name, *(inner if cube.space[name].choices else ()))]
+
+
+def _shuffled(rows: Floats, family: Sequence[int], rng: np.random.Generator) -> Floats:
+    having = np.flatnonzero(~np.isnan(rows[:, family[0]]))
+    mixed, donors = rows.copy(), rows[rng.permutation(having)]
+    other = donors[:, family[0]] != rows[having, family[0]]
+    mixed[np.ix_(having[other], family)] = donors[np.ix_(other, family)]
+    return mixed

@@ -42,10 +42,9 @@ class Space:
         for place, params in starts.items():
             if reason := self.objection(params):
                 raise InputError(f"{place}: {reason}")
-        labels = self.dimensions[SOLVER].choices if len(solvers) > 1 and SOLVER in self else ()
-        others = (self.point({SOLVER: label}) for label in labels or ())
-        self.starts = [*starts.values(), *(each for each in others if not self.objection(each))]
-        """The defaults, the experiment's `try_first`, and each other solver as it is given."""
+        others = (each for each in self._alternatives() if not self.objection(each))
+        self.starts = [*starts.values(), *others]
+        """The defaults, the experiment's `try_first`, and each other solver and part as it is."""
 
     def __contains__(self, name: str) -> bool:
         return name in self.dimensions
@@ -84,6 +83,12 @@ class Space:
         except ValueError as error:
             return str(error) or type(error).__name__
         return ""
+
+    def _alternatives(self) -> Iterator[dict[str, Any]]:
+        for name, dimension in self.dimensions.items():
+            if self._knobs[name].options:
+                above = {key: value for key, (value,) in self._knobs[name].within.items()}
+                yield from (self.point({**above, name: each}) for each in dimension.choices or ())
 
     def _dimensions(self) -> dict[str, Dimension]:
         space = {name: self._dimension(each) for name, each in self._knobs.items() if each.tuned}
