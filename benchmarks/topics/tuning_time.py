@@ -13,6 +13,7 @@ from benchmarks.bench import Bench, Table
 from benchmarks.tuners.peers import tuned
 from benchmarks.tuners.scenarios import SCENARIOS
 from loclab.experiment.tuning.losses import margin
+from loclab.registry import registry
 
 TRAINING, UNSEEN = list(range(12)), list(range(1000, 1030))
 MEDIANS = {"generator": "p-median-hard", "n": 100, "p": 10}
@@ -134,12 +135,10 @@ def design_row(bench: Bench, family: Mapping[str, Any], runs: int) -> dict[str, 
     unseen = [{**family, "seeds": UNSEEN[: 4 if bench.quick else None]}]
     everyone = solvers | {"design": design}
     table = bench.run({"instances": unseen, "solvers": everyone, "seeds": 3, "stop": stop})
-    best = table.groupby("case").objective.transform(
-        "min" if table.problem[0] == "p-median" else "max"
-    )
-    gaps = (
-        (100 * abs(table.objective / best - 1)).groupby([table.case, table.solver]).mean().unstack()
-    )
+    sense = registry().find("problem", table.problem[0]).sense
+    best = sense * (sense * table.objective).groupby(table.case).transform("min")
+    gaps = 100 * abs(table.objective / best - 1)
+    gaps = gaps.groupby([table.case, table.solver]).mean().unstack()
     single = gaps[list(SINGLES)].mean().idxmin()
     differences = (gaps["design"] - gaps[single]).tolist()
     mean, reach = statistics.fmean(differences), margin(differences, 0.975)

@@ -52,8 +52,11 @@ def shares(
     errors = without([])[2]
     if errors.mean() > (1 - _LEAST_EXPLAINED) * evidence.scores.var():
         return {}
-    missed = {name: _Rise.of(without(_family(cube, name))[2] - errors) for name in space}
-    idle = [name for name, each in missed.items() if each.mean <= each.error]
+    blind = {name: without(_family(cube, name))[2] for name in space}
+    missed = {name: _Rise.of(each - errors) for name, each in blind.items()}
+    # Squares would leave the test to the few worst trials.
+    tests = {name: _Rise.of(np.sqrt(each) - np.sqrt(errors)) for name, each in blind.items()}
+    idle = [name for name, each in tests.items() if each.mean <= each.error]
     model, rows, errors = without([cube.columns[name] for name in idle])
 
     rng, rises = np.random.default_rng(0), {}
@@ -61,7 +64,7 @@ def shares(
         mixed = (_shuffled(rows, _family(cube, name), rng) for _ in range(_SHUFFLES))
         worse = np.mean([(model.unseen(each) - evidence.scores) ** 2 for each in mixed], axis=0)
         rises[name] = _Rise.of(worse - errors)
-    sure = {name for name in rises if missed[name].mean > _NORMAL_95 * missed[name].error}
+    sure = {name for name in rises if tests[name].mean > _NORMAL_95 * tests[name].error}
     counted = {
         name: max(0.0, each.mean if name in sure else min(each.mean, missed[name].mean))
         for name, each in rises.items()
