@@ -15,7 +15,7 @@ from benchmarks.tuners.scenarios import SCENARIOS
 from loclab.experiment.tuning.losses import margin
 from loclab.registry import registry
 
-TRAINING, UNSEEN = list(range(12)), list(range(1000, 1030))
+TRAINING, UNSEEN = list(range(12)), list(range(1000, 1120))
 MEDIANS = {"generator": "p-median-hard", "n": 100, "p": 10}
 RACES = {
     "`tabu` to a target": ("tabu", "time", MEDIANS),
@@ -24,12 +24,12 @@ RACES = {
 }
 LIMIT = 0.5
 FAMILIES = (
-    {"generator": "p-median-hard", "n": 150, "p": 20},
+    {"generator": "centroid", "n": 100, "p": 20, "r": 20},
     {"generator": "p-median-hard", "n": 300, "p": 40},
     {"generator": "max-cover-hard", "n": 400, "p": 30},
 )
 SINGLES = ("tabu", "vns", "annealing", "grasp", "ils", "lns", "memetic")
-SECONDS = 0.04
+SECONDS = 0.03
 
 
 def tables(bench: Bench) -> Iterator[Table]:
@@ -75,7 +75,7 @@ def capping(bench: Bench) -> Table:
 
 def capping_row(bench: Bench, name: str, runs: int, seeds: Sequence[int]) -> dict[str, Any]:
     solver, aim, family = RACES[name]
-    unseen = UNSEEN[: 4 if bench.quick else None]
+    unseen = UNSEEN[: 4 if bench.quick else 20]
     training, unseen = (with_targets(bench, family, each) for each in (TRAINING, unseen))
     stop = {"seconds": LIMIT} | ({"target": "best_known"} if aim == "time" else {})
     experiment = {"instances": training, "solver": solver, "stop": stop, "aim": aim, "holdout": 0}
@@ -119,9 +119,9 @@ def designs(bench: Bench) -> Table:
         "Designed methods",
         f"Each of {', '.join(f'`{name}`' for name in SINGLES)} is tuned alone with {runs} runs of "
         f"{SECONDS} s, keeping its default parts. The design gets as many runs as they do "
-        "together. All then run on unseen instances, where a gap is the mean distance from the "
-        "best value of any run. The best single method is picked on those very instances, which "
-        "favours it. The difference has its 95% interval over the instances.",
+        f"together. All then run once on {len(UNSEEN)} unseen instances, where a gap is the mean "
+        "distance from the best value of any run. The best single method is picked on those very "
+        "instances, which favours it. The difference has its 95% interval over the instances.",
         [design_row(bench, family, runs) for family in FAMILIES[: 1 if bench.quick else None]],
     )
 
@@ -134,7 +134,7 @@ def design_row(bench: Bench, family: Mapping[str, Any], runs: int) -> dict[str, 
     design = tuned(preset | given, f"budget.runs={runs * len(SINGLES)}").best
     unseen = [{**family, "seeds": UNSEEN[: 4 if bench.quick else None]}]
     everyone = solvers | {"design": design}
-    table = bench.run({"instances": unseen, "solvers": everyone, "seeds": 3, "stop": stop})
+    table = bench.run({"instances": unseen, "solvers": everyone, "stop": stop})
     sense = registry().find("problem", table.problem[0]).sense
     best = sense * (sense * table.objective).groupby(table.case).transform("min")
     gaps = 100 * abs(table.objective / best - 1)

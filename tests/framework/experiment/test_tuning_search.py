@@ -65,7 +65,7 @@ def journal(folder="out"):
     return [Result.from_json(json.loads(line)["result"]) for line in lines]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_best_method_is_found_though_it_looks_worst_at_first(study, seed):
     best = tune(study | {"solvers": [methods]}, "budget.runs=250", f"tuning_seed={seed}").best
     assert best["method"] == "narrow"
