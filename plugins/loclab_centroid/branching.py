@@ -45,6 +45,7 @@ class LotteryBranching(Branching[Centroid]):
     fits = Centroid
     strategy = "best-first"
     warm_start = 200
+    portable_nodes = True
 
     def prepare(self) -> None:
         problem = self.problem

@@ -1,6 +1,8 @@
 """Branch and bound."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 from loclab import (
@@ -20,6 +22,8 @@ from loclab_methods.frontier import Frontier
 from loclab_methods.tabu import Tabu
 
 _WARM_SHARE = 0.25
+_IDLE_SECONDS = 0.02
+"""How long a thread without a node waits before it looks at its limits again."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,8 @@ class BranchAndBound(Solver):
     """Prove the optimum by branch and bound; stopped early, give a solution and a valid bound.
 
     An iteration expands one node, or one small subtree. `dive-then-best` goes depth-first until a
-    branch ends, and then on from the best open bound.
+    branch ends, and then on from the best open bound. Where the scheme allows it, the run's threads
+    all take from the same open nodes.
     """
 
     name = "bnb"
@@ -64,27 +69,40 @@ class BranchAndBound(Solver):
         frontier = Frontier(problem.sense)
         if root := tree.root():
             frontier.push([root])
-        self._search(tree, frontier, run)
-        if run.best is None and not frontier:
+        shared = run.threads > 1 and tree.portable_nodes
+        self._search(tree, frontier, run, run.threads if shared else math.inf)
+        if shared and _promising(run, frontier.bound) and not run.stopped_by:
+            run.together([partial(self._join, frontier)] * run.threads)
+        if _promising(run, frontier.bound):
+            return
+        if run.best is None:
             run.prove_infeasible(tree.why_infeasible())
-
-    def _search(self, tree: Branching[Any], frontier: Frontier, run: Run) -> None:
-        strategy, problem = self.strategy or tree.strategy, run.problem
-
-        def promising(bound: float) -> bool:
-            return run.improves(problem.tighten(bound))
-
-        while promising(frontier.bound):
-            run.report_bound(frontier.bound)
-            if not run.advance():
-                return
-            while not promising((node := frontier.pop()).bound):
-                continue
-            children = [child for child in tree.expand(node) if promising(child.bound)]
-            frontier.push(children)
-            diving = strategy == "depth-first" or (strategy == "dive-then-best" and children)
-            if not diving and len(frontier) < self.open_nodes:
-                frontier.order_by_bound()
-        frontier.clear()
-        if run.best is not None:
+        else:
             run.prove_optimal()
+
+    def _join(self, frontier: Frontier, run: Run) -> None:
+        self._search(run.use(Branching, self.branching, self.tree), frontier, run, math.inf)
+
+    def _search(self, tree: Branching[Any], frontier: Frontier, run: Run, most: float) -> None:
+        """Expand nodes until none is promising, `most` are waiting or the run stops."""
+        strategy, promising = self.strategy or tree.strategy, partial(_promising, run)
+        with frontier.turn:
+            while promising(bound := frontier.bound) and len(frontier) < most:
+                run.report_bound(bound)
+                if (node := frontier.pop(promising)) is None:
+                    if run.stopped_by:
+                        return
+                    frontier.turn.wait(_IDLE_SECONDS)
+                    continue
+                if not run.advance():
+                    frontier.push([node])
+                    return
+                children = [each for each in frontier.expand(node, tree) if promising(each.bound)]
+                frontier.push(children)
+                diving = strategy == "depth-first" or (strategy == "dive-then-best" and children)
+                if not diving and len(frontier) < self.open_nodes:
+                    frontier.order_by_bound()
+
+
+def _promising(run: Run, bound: float) -> bool:
+    return run.improves(run.problem.tighten(bound))

@@ -27,6 +27,11 @@ class Branching(Capability[P]):
     """The order of nodes that suits this tree: depth-first, best-first or dive-then-best."""
     warm_start: int = 0
     """How many iterations of tabu search pay off before the root."""
+    portable_nodes: bool = False
+    """Whether another instance, on another thread, may expand this one's nodes: `threads=N` then
+    searches with N of them. They have had `prepare` but not `root`, so a node's state must hold all
+    that they need, and must not change once returned. `run.best` can improve at any moment.
+    """
 
     @abstractmethod
     def root(self) -> Node | None:

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import loclab
+from loclab.solving import execute
 from loclab_centroid.branching import LotteryBranching
 from loclab_centroid.lottery import project
+from loclab_methods import BranchAndBound
 from tests.plugins.centroid.reference import optimum, random_problem
 
 
@@ -52,3 +54,11 @@ def test_a_published_optimum_is_proved(public_data):
     problem = loclab.load(public_data / "sobolev" / "111EuclS.txt", "centroid", p=5, r=5)
     result = loclab.solve(problem, "bnb")
     assert (result.status, result.objective) == ("optimal", 47)
+
+
+def test_threads_agree_with_enumeration(monkeypatch):
+    monkeypatch.setattr(LotteryBranching, "_round", lambda _: None)
+    for seed in range(300, 330):
+        problem = random_problem(seed, clients=30, sites=10)
+        result = execute(problem, BranchAndBound(warm_start=0), loclab.Stop(), seed, threads=2)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(problem)))
