@@ -8,6 +8,7 @@ from loclab_centroid.medianoid import Medianoid
 from loclab_centroid.neighborhoods import KlSwap, LagrangianSwap, Swap
 from loclab_centroid.problem import Centroid
 from loclab_centroid.response import Turns
+from loclab_centroid.solver import CentroidSearch
 
 __all__ = ["Centroid", "Medianoid"]
 
@@ -15,6 +16,11 @@ __all__ = ["Centroid", "Medianoid"]
 @hookimpl
 def register_problems() -> list[type]:
     return [Centroid, Medianoid]
+
+
+@hookimpl
+def register_solvers() -> list[type]:
+    return [CentroidSearch]
 
 
 @hookimpl

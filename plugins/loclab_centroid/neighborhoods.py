@@ -8,7 +8,7 @@ import numpy as np
 
 from loclab import Ints, Move, Neighborhood, Params, Range, TabuList, param
 from loclab.jit import random_state
-from loclab_centroid.board import new_board
+from loclab_centroid.board import homes_of, new_board
 from loclab_centroid.moves import jump, new_moves
 from loclab_centroid.pool import new_pool
 from loclab_centroid.problem import QUICK_WORK, Centroid
@@ -50,12 +50,11 @@ class Swap(Neighborhood[Centroid]):
     def prepare(self) -> None:
         problem, board = self.problem, new_board(self.problem)
         self.size, self.attributes = problem.p, len(problem.free)
-        homes = problem.costs.argmin(axis=0)[problem.free]
         self.search = Search(
             board=board,
             pool=new_pool(board, problem.p, problem.r, self.settings.pool),
             space=cover_space(problem.weights, len(board.covers), problem.r),
-            moves=new_moves(board, homes, problem.p, *self.reach()),
+            moves=new_moves(board, homes_of(problem), problem.p, *self.reach()),
             leader=np.zeros(problem.p, dtype=np.int64),
             trial=np.zeros(problem.p, dtype=np.int64),
             reply=np.zeros(problem.r, dtype=np.int64),

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import CostTable, Evaluation, Ints, param
+from loclab import Bools, CostTable, Evaluation, Ints, Words, param
 from loclab_centroid.market import Market, RivalSettings
-from loclab_sites import Choice, Firm, pack, solve_cover
+from loclab_sites import Choice, Firm, solve_cover
+from loclab_sites.bitsets import words_for
 
 QUICK_WORK = 5e7
 """What a search spends on proving one reply: some hundredths of a second."""
@@ -37,7 +38,7 @@ class Centroid(Market):
     """The leader opens p sites, to keep the most weight after the follower has opened r."""
 
     name = "centroid"
-    default_solver = "tabu"
+    default_solver = "centroid-search"
     Settings = CentroidSettings
     key = "leader"
 
@@ -61,12 +62,13 @@ class Centroid(Market):
         _, to_leader = self.nearest(self.serving(leader))
         _, to_follower = self.nearest(self.follower_opened)
         held = (to_leader <= to_follower) & (to_leader < np.inf)
-        wins = (self.costs < to_leader[:, None])[held][:, self.follower_free]
+        wins = (self.costs < to_leader[:, None])[held]
         weights = self.weights[held]
-        cover = solve_cover(pack(wins.T), weights, self.r, work)
-        kept = float(weights[~wins[:, cover.chosen].any(axis=1)].sum())
+        cover = solve_cover(_columns(wins)[self.follower_free], weights, self.r, work)
+        sites = self.follower_free[cover.chosen]
+        kept = float(weights[~wins[:, sites].any(axis=1)].sum())
         guaranteed = max(0.0, kept - self.tighten(cover.bound - cover.weight))
-        return Reply(self.follower_free[cover.chosen], kept, guaranteed)
+        return Reply(sites, kept, guaranteed)
 
     def evaluate(self, solution: Ints) -> Evaluation:
         reply = quick = self.reply(solution, QUICK_WORK)
@@ -90,3 +92,12 @@ class Centroid(Market):
 
     def describe(self) -> str:
         return f"{super().describe()}, r = {self.r}"
+
+
+def _columns(wins: Bools) -> Words:
+    """`pack(wins.T)`, but reading along the rows, which is far faster on a large table."""
+    packed = np.zeros((8 * words_for(len(wins)), wins.shape[1]), dtype=np.uint8)
+    for bit in range(8):
+        rows = wins[bit::8].view(np.uint8)
+        packed[: len(rows)] |= rows * np.uint8(1 << bit)
+    return np.ascontiguousarray(packed.T).view("<u8")
