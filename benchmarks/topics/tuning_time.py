@@ -114,12 +114,12 @@ def with_targets(bench: Bench, family: Mapping[str, Any], seeds: Sequence[int]) 
 
 
 def designs(bench: Bench) -> Table:
-    runs = 15 if bench.quick else 200
+    runs, unseen = (15, 4) if bench.quick else (200, len(UNSEEN))
     return Table(
         "Designed methods",
         f"Each of {', '.join(f'`{name}`' for name in SINGLES)} is tuned alone with {runs} runs of "
         f"{SECONDS} s, keeping its default parts. The design gets as many runs as they do "
-        f"together. All then run once on {len(UNSEEN)} unseen instances, where a gap is the mean "
+        f"together. All then run once on {unseen} unseen instances, where a gap is the mean "
         "distance from the best value of any run. The best single method is picked on those very "
         "instances, which favours it. The difference has its 95% interval over the instances.",
         [design_row(bench, family, runs) for family in FAMILIES[: 1 if bench.quick else None]],
