@@ -21,9 +21,11 @@ from loclab.core.result import Result
 from loclab.core.run import Run
 from loclab.core.solver import Acceptance, Generator, Solver
 from loclab.core.stop import Stop
-from loclab.data.dataset import CostTable, Dataset
+from loclab.data.costs import Costs, ListedCosts
+from loclab.data.dataset import CostSource, CostTable, Dataset
 from loclab.data.geography import Projection
 from loclab.data.layout import embed, network_layout
+from loclab.data.measured import MeasuredCosts
 from loclab.data.memory import require_memory
 from loclab.data.native import native_dataset
 from loclab.data.network import Network
@@ -43,7 +45,9 @@ __all__ = [
     "Capability",
     "Companion",
     "Construction",
+    "CostSource",
     "CostTable",
+    "Costs",
     "DataSettings",
     "Dataset",
     "Discs",
@@ -57,7 +61,9 @@ __all__ = [
     "Layer",
     "LinearModel",
     "LinearProgram",
+    "ListedCosts",
     "Markers",
+    "MeasuredCosts",
     "Move",
     "Neighborhood",
     "Network",

@@ -27,7 +27,7 @@ class _Suits(Exception):
 class _Probe(Dataset):
     """Breaks off where a problem would go on to the shortest paths or the distances."""
 
-    def cost_table(self) -> NoReturn:
+    def _source(self) -> NoReturn:
         if self.costs is None and self.network is None:
             clients, sites = (
                 each and each.take(np.arange(1)) for each in (self.clients, self.sites)

@@ -7,6 +7,7 @@ from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.center.problem import PCenter
 from loclab_classic.center.relaxation import CenterRelaxation
 from loclab_classic.center.search import RadiusSearch
+from loclab_classic.cover_search import MaxCoverSearch
 from loclab_classic.max_cover import MaxCover
 from loclab_classic.median.branching import MedianBranching
 from loclab_classic.median.construction import MedianConstruction, MedianRecombination
@@ -26,7 +27,7 @@ def register_problems() -> list[type]:
 
 @hookimpl
 def register_solvers() -> list[type]:
-    return [MedianSearch, RadiusSearch]
+    return [MedianSearch, RadiusSearch, MaxCoverSearch]
 
 
 @hookimpl

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from loclab import Ints
+from loclab import Ints, Run
 from loclab.jit import kernel
 from loclab_classic import weighting
 from loclab_classic.assignment import Assignment, radius
@@ -13,7 +13,7 @@ from loclab_sites import cover_space, explore, improve_cover, pack, plant_root
 
 Verdict = Literal["covered", "impossible", "undecided"]
 
-_SLICE = 10_000_000
+SLICE = 10_000_000
 _EXACT_WORK = 2.0
 """The exact solver's units of work for each of the local search's, for about equal time."""
 
@@ -72,34 +72,38 @@ class CoverSearch:
         clients, sites = (np.cumsum(needy) - 1)[self._clients[near]], self._sites[near]
         shape = int(needy.sum()), moves.attributes
         state = weighting.covering(clients, sites, shape, moves.served.sites)
-        for done in range(0, work, _SLICE):
+        for done in range(0, work, SLICE):
             if moves.run.expired:
                 return "undecided"
-            if weighting.search(state, min(_SLICE, work - done), moves.random):
+            if weighting.search(state, min(SLICE, work - done), moves.random):
                 moves.restore(state.sites)
                 return "covered"
         self._exact_credit += _EXACT_WORK * work
         if self._exact_credit <= 0:
             return "undecided"
-        return self._settle(clients, sites, shape[0], state.sites)
+        verdict, spent = settle(clients, sites, shape, state.sites, self._exact_credit, moves.run)
+        self._exact_credit -= spent
+        if verdict == "covered":
+            moves.restore(state.sites)
+        return verdict
 
-    def _settle(self, clients: Ints, sites: Ints, count: int, chosen: Ints) -> Verdict:
-        """Branch and bound for a cover of all `count` clients, while the credit lasts."""
-        members = np.zeros((self._moves.attributes, count), dtype=np.bool_)
-        members[sites, clients] = True
-        covers, space = pack(members), cover_space(np.ones(count), len(members), len(chosen))
-        goal, level, work = float(count), 0, min(float(_SLICE), self._exact_credit)
-        covered = improve_cover(space.tally, space.demand, covers, chosen, goal)
-        plant_root(space, covers)
-        while covered < goal and level >= 0 and space.spent[0] < self._exact_credit:
-            if self._moves.run.expired:
-                break
-            covered, level = explore(space, covers, chosen, level, goal - 1, goal, work)
-        self._exact_credit -= space.spent[0]
-        if covered == count:
-            self._moves.restore(chosen)
-            return "covered"
-        return "impossible" if level < 0 else "undecided"
+
+def settle(
+    clients: Ints, sites: Ints, shape: tuple[int, int], chosen: Ints, credit: float, run: Run
+) -> tuple[Verdict, float]:
+    """Branch and bound for a cover, left in `chosen`, within the credit. Gives what it spent."""
+    count, width = shape
+    members = np.zeros((width, count), dtype=np.bool_)
+    members[sites, clients] = True
+    covers, space = pack(members), cover_space(np.ones(count), width, len(chosen))
+    goal, level, work = float(count), 0, min(float(SLICE), credit)
+    covered = improve_cover(space.tally, space.demand, covers, chosen, goal)
+    plant_root(space, covers)
+    while covered < goal and level >= 0 and space.spent[0] < credit and not run.expired:
+        covered, level = explore(space, covers, chosen, level, goal - 1, goal, work)
+    if covered == count:
+        return "covered", space.spent[0]
+    return "impossible" if level < 0 else "undecided", space.spent[0]
 
 
 @kernel

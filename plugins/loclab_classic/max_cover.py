@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 
-from loclab import Bools, CostTable, param
+from loclab import Bools, CostSource, CostTable, Ints, param
 from loclab_sites import CoverProblem, SiteSettings
 
 
@@ -17,13 +17,19 @@ class MaxCover(CoverProblem):
 
     name = "max-cover"
     Settings = CoverSettings
+    on_demand = True
 
-    def __init__(self, table: CostTable, settings: CoverSettings) -> None:
+    def __init__(self, table: CostTable | CostSource, settings: CoverSettings) -> None:
         super().__init__(table, settings)
         self.radius = settings.radius
+        if self.large:
+            self.default_solver = "cover-search"  # type: ignore[misc]
 
     def reaches(self) -> Bools:
         return self.costs <= self.radius
+
+    def covered(self, sites: Ints) -> Bools:
+        return self.nearest(sites)[1] <= self.radius if self.large else super().covered(sites)
 
     def describe(self) -> str:
         return f"{super().describe()}, radius {self.radius:g}"

@@ -4,7 +4,17 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from loclab import Bools, CostTable, Evaluation, Floats, InputError, Ints, Sense, listing
+from loclab import (
+    Bools,
+    CostSource,
+    CostTable,
+    Evaluation,
+    Floats,
+    InputError,
+    Ints,
+    Sense,
+    listing,
+)
 from loclab_sites import SiteProblem, SiteSettings
 
 _LARGEST = 1e100
@@ -32,12 +42,11 @@ class ServiceProblem(SiteProblem):
     sense = Sense.MIN
     summed: ClassVar[bool]
 
-    def __init__(self, table: CostTable, settings: SiteSettings) -> None:
+    def __init__(self, table: CostTable | CostSource, settings: SiteSettings) -> None:
         super().__init__(table, settings)
         if not self.weights.any():
             raise InputError("every client has the weight 0")
-        dearest = self.costs.max(where=self.costs < np.inf, initial=0)
-        self.largest_cost = float(max(dearest, -self.costs.min()))
+        self.largest_cost = float(max(self.lookup.ceiling, 0 if self.large else -self.costs.min()))
         if (largest := max(self.largest_cost, self.weights.max())) > _LARGEST:
             raise InputError(
                 f"a cost or a weight of size {largest:g} is past the limit of {_LARGEST:g}; "

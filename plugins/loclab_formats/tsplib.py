@@ -2,23 +2,27 @@
 
 import math
 import re
-from collections.abc import Callable, Collection
-from typing import NamedTuple
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from loclab import Dataset, DataSettings, Floats, Points, Reader, Source, require_memory, unknown
+from loclab import Dataset, DataSettings, Floats, MeasuredCosts, Points, Reader, Source, unknown
 
 _OPENING = re.compile(r"\s*(NAME|TYPE|COMMENT|DIMENSION)[ \t]*:", re.IGNORECASE)
 _KEYWORD = re.compile(
     r"\s*([A-Za-z]+_\w+|NAME|TYPE|COMMENT|DIMENSION|CAPACITY|EOF)\b\s*:?(.*)", re.I
 )
-_ROWS_AT_ONCE = 64
-
-
-def _straight(origins: Floats, ends: Floats) -> Floats:
-    across, up = (np.subtract.outer(origins[:, axis], ends[:, axis]) for axis in (0, 1))
-    return np.sqrt(across * across + up * up)
+_METRICS: dict[str, dict[str, Any]] = {
+    "EUC_2D": {"rounding": "nearest"},
+    "CEIL_2D": {"rounding": "ceiling"},
+    "MAN_2D": {"rounding": "nearest", "norm": "manhattan"},
+    "MAX_2D": {"rounding": "nearest", "norm": "maximum"},
+    "ATT": {"rounding": "ceiling", "divisor": 10.0},
+    "GEO": {"rounding": "ceiling", "sphere": 6378.388},
+}
+_MOST_AS_MATRIX = 5000
+"""Stored experiments know a file of up to so many nodes by its matrix."""
 
 
 def _degrees(coordinates: Floats) -> Floats:
@@ -27,26 +31,15 @@ def _degrees(coordinates: Floats) -> Floats:
     return whole + (coordinates - whole) * 5 / 3
 
 
-def _on_globe(origins: Floats, ends: Floats) -> Floats:
-    """Kilometres between rows of latitude and longitude, with TSPLIB's own pi and radius."""
-    start, end = (_degrees(points) * 3.141592 / 180 for points in (origins[:, None], ends[None]))
-    apart, together = np.cos(start - end), np.cos(start[..., 0] + end[..., 0])
-    cosine = ((1 + apart[..., 1]) * apart[..., 0] - (1 - apart[..., 1]) * together) / 2
-    return np.floor(6378.388 * np.arccos(cosine.clip(-1, 1)) + 1)
+def _on_globe(coordinates: Floats) -> Floats:
+    """Points of the unit sphere, by TSPLIB's own pi.
 
+    Its rule puts two nodes at one place 1 apart. A fourth axis parts them enough to be rounded up.
+    """
+    latitude, longitude = _degrees(coordinates).T * 3.141592 / 180
+    ring, apart = np.cos(latitude), 1e-16 * np.arange(len(coordinates))
+    return np.array([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude), apart])
 
-def _gaps(origins: Floats, ends: Floats) -> Floats:
-    return np.abs(origins[:, None] - ends[None])
-
-
-_METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
-    "EUC_2D": lambda origins, ends: np.floor(_straight(origins, ends) + 0.5),
-    "CEIL_2D": lambda origins, ends: np.ceil(_straight(origins, ends)),
-    "MAN_2D": lambda origins, ends: np.floor(_gaps(origins, ends).sum(axis=2) + 0.5),
-    "MAX_2D": lambda origins, ends: np.floor(_gaps(origins, ends).max(axis=2) + 0.5),
-    "ATT": lambda origins, ends: np.ceil(np.sqrt((_gaps(origins, ends) ** 2).sum(axis=2) / 10)),
-    "GEO": _on_globe,
-}
 
 _TRIANGLES = {
     "UPPER_ROW": (np.triu_indices, 1),
@@ -73,24 +66,26 @@ class Tsplib(Reader):
     def read(self, source: Source, settings: DataSettings) -> Dataset:
         file = _File(source)
         metric = file.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *_METRICS])
+        costs: Floats | MeasuredCosts
+        rounding = None if metric == "EXPLICIT" else settings.rounding
         if metric == "EXPLICIT":
             costs, ids, xy = file.matrix(), Points.numbered(file.size).ids, None
+            np.fill_diagonal(costs, 0)  # Asymmetric files bar a city from itself with a huge cost.
             if "DISPLAY_DATA_SECTION" in file.parts:
                 ids, xy = file.table("DISPLAY_DATA_SECTION", 2)
         else:
             ids, xy = file.table("NODE_COORD_SECTION", 2)
-            require_memory(file.size, file.size)
-            costs = np.empty((file.size, file.size))
-            for first in range(0, file.size, _ROWS_AT_ONCE):
-                rows = slice(first, first + _ROWS_AT_ONCE)
-                costs[rows] = _METRICS[metric](xy[rows], xy)
-            source.note(f"costs between the points are rounded by TSPLIB's rule {metric}")
+            axes = _on_globe(xy) if metric == "GEO" else xy.T.copy()
+            rules = _METRICS[metric] | ({"rounding": rounding} if rounding else {})
+            costs = MeasuredCosts(axes, axes, **rules)
+            if not costs.large or (file.size <= _MOST_AS_MATRIX and not rounding):
+                costs = costs.matrix()
+            if not rounding:
+                source.note(f"costs between the points are rounded by TSPLIB's rule {metric}")
             xy = _degrees(xy[:, ::-1]) if metric == "GEO" else xy
-        # Asymmetric files bar a city from itself with a huge cost, and the GEO rule gives it 1.
-        np.fill_diagonal(costs, 0)
         columns = {"weight": file.demands(ids)} if "DEMAND_SECTION" in file.parts else {}
         points = Points(ids, xy, columns, geographic=metric == "GEO")
-        return Dataset(str(source.path), clients=points, costs=costs)
+        return Dataset(str(source.path), clients=points, costs=costs, rounding=rounding)
 
 
 class _Part(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from loclab import Bools, CostTable, Dataset, Evaluation, Floats, Ints, Sense
+from loclab import Bools, CostSource, CostTable, Dataset, Evaluation, Floats, Ints, Sense
 from loclab_sites.bitsets import whole
 from loclab_sites.problem import SiteProblem
 
@@ -25,7 +25,7 @@ class WeightProblem(SiteProblem):
 
     sense = Sense.MAX
 
-    def __init__(self, table: CostTable, settings: Any) -> None:
+    def __init__(self, table: CostTable | CostSource, settings: Any) -> None:
         super().__init__(table, settings)
         self.integral = whole(self.weights)
         self.tolerance = 1e-10 * float(self.weights.sum())
@@ -45,14 +45,18 @@ class CoverProblem(WeightProblem):
     def reaches(self) -> Bools:
         """`reaches[client, site]`: whether the site would cover the client."""
 
+    def covered(self, sites: Ints) -> Bools:
+        """The clients that any of these sites covers."""
+        return np.asarray(self.reaches()[:, sites].any(axis=1))
+
     def evaluate(self, solution: Ints) -> Evaluation:
-        covered = self.reaches()[:, self.serving(solution)].any(axis=1)
+        covered = self.covered(self.serving(solution))
         return Evaluation(float(self.weights[covered].sum()), self.violations(solution))
 
     def assignment(self, solution: Ints) -> tuple[Ints, Floats]:
         serving = self.serving(solution)
         sites, costs = self.nearest(serving)
-        return np.where(self.reaches()[:, serving].any(axis=1), sites, -1), costs
+        return np.where(self.covered(serving), sites, -1), costs
 
     def remainder(self) -> Remainder:
         reaches = self.reaches()

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from loclab import (
-    CostTable,
+    CostSource,
     Drawing,
     Floats,
     Ints,
@@ -35,7 +35,7 @@ class Firm(NamedTuple):
 
 
 def draw_firms(
-    table: CostTable, weights: Floats, firms: Sequence[Firm], streets: Floats | None = None
+    table: CostSource, weights: Floats, firms: Sequence[Firm], streets: Floats | None = None
 ) -> Drawing:
     """Each firm's sites, joined to its clients, with its share of the weight in the legend."""
     clients, sites, axes = _places(table)
@@ -63,13 +63,17 @@ def draw_firms(
     return Drawing([*links, *dots, *marks], axes)
 
 
-def _places(table: CostTable) -> tuple[Floats, Floats, Literal["plane", "geographic", "layout"]]:
+def _places(table: CostSource) -> tuple[Floats, Floats, Literal["plane", "geographic", "layout"]]:
     """Coordinates of the clients and the sites. A site without any is put at its nearest client."""
     clients, sites, costs = table
+
+    def homes() -> Ints:
+        return costs.transposed().nearest()[0].clip(0)
+
     if clients.xy is None:
-        xy = embed(costs[:, :: 1 + len(sites) // _PIVOTS])
-        return xy, xy if sites is clients else xy[costs.argmin(axis=0)], "layout"
-    places = clients.xy[costs.argmin(axis=0)] if sites.xy is None else sites.xy
+        xy = embed(costs.part(sites=np.arange(0, len(sites), 1 + len(sites) // _PIVOTS)).matrix())
+        return xy, xy if sites is clients else xy[homes()], "layout"
+    places = clients.xy[homes()] if sites.xy is None else sites.xy
     return clients.xy, places, "geographic" if clients.geographic else "plane"
 
 

@@ -3,12 +3,15 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from loclab import (
+    Costs,
+    CostSource,
     CostTable,
     Dataset,
     Drawing,
@@ -23,6 +26,7 @@ from loclab import (
     Record,
     build,
     listing,
+    off_clock,
     param,
 )
 from loclab_sites import inputs
@@ -90,13 +94,31 @@ class SiteProblem(Problem[Ints]):
     """What a solution's JSON calls them."""
     streets: Floats | None = None
     """The lines of a network, for the map."""
+    on_demand: ClassVar[bool] = False
+    """Whether it takes a CostSource, and so does without a large matrix. This is not inherited."""
 
-    def __init__(self, table: CostTable, settings: Any) -> None:
-        self.clients, self.sites = table.clients, table.sites
-        self.costs, self.weights = inputs.costs_of(table), inputs.weights_of(table.clients)
+    def __init__(self, table: CostTable | CostSource, settings: Any) -> None:
+        self.clients, self.sites, costs = table
+        self.large = isinstance(costs, Costs) and costs.large
+        """Whether `costs` is computed only for a method that asks for it."""
+        if not self.large:
+            costs = self.costs = inputs.costs_of(CostTable(*table[:2], np.asarray(costs)))
+        self.lookup = Costs.of(costs)
+        """The costs at any size."""
+        self.weights = inputs.weights_of(table.clients)
         choice = self.choice(settings)
         self.p = choice.number
         self.opened, self.free = choice.among(self.sites)
+
+    @cached_property
+    def costs(self) -> Floats:
+        """`costs[client, site]`. Raises InputError if the matrix would not fit in memory."""
+        try:
+            with off_clock():
+                return self.lookup.matrix()
+        except InputError as error:
+            remedy = f"solver={self.default_solver}, which needs no matrix"
+            raise InputError(f"{error}, or {remedy}") from None
 
     def choice(self, settings: Any) -> Choice:
         return Choice(settings.p, settings.open, settings.closed).marked_by(self.sites)
@@ -109,7 +131,10 @@ class SiteProblem(Problem[Ints]):
     def from_data(cls, data: Dataset, settings: Any) -> Self:
         own = (each.name for each in dataclasses.fields(settings))
         data.document.refuse_other_keys(dict.fromkeys((*own, *_TABLE_KEYS, *_SETTING_KEYS)))
-        problem = cls(cls.table_of(data, settings), settings)
+        if vars(cls).get("on_demand"):
+            problem = cls(data.cost_source(getattr(settings, "radius", None)), settings)
+        else:
+            problem = cls(cls.table_of(data, settings), settings)
         problem.streets = data.streets()
         return problem
 
@@ -188,6 +213,9 @@ class SiteProblem(Problem[Ints]):
         """Each client's cheapest among these sites and its cost: -1 and infinity if none."""
         if not len(sites):
             return np.full(len(self.clients), -1), np.full(len(self.clients), np.inf)
+        if self.large:
+            found, least = self.lookup.part(sites=sites).nearest()
+            return np.where(found >= 0, sites[found], -1), least
         costs = self.costs[:, sites]
         least = costs.min(axis=1)
         return np.where(least < np.inf, sites[costs.argmin(axis=1)], -1), least
@@ -208,7 +236,7 @@ class SiteProblem(Problem[Ints]):
         return f"{len(self.clients):,} clients, {len(self.sites):,} sites, p = {self.p}"
 
     def draw(self, solution: Ints) -> Drawing:
-        table = CostTable(self.clients, self.sites, self.costs)
+        table = CostSource(self.clients, self.sites, self.lookup)
         return draw_firms(table, self.weights, self.firms(solution), self.streets)
 
     def records(self, solution: Ints) -> Sequence[Record]:

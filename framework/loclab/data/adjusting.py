@@ -12,7 +12,12 @@ from loclab.data.reader import DataSettings
 
 
 def adjust(data: Dataset, settings: DataSettings) -> None:
-    """Say which way the edges run and which component to keep."""
+    """Say which way the edges run and which component to keep, and how to round."""
+    if settings.rounding not in (None, "none") and data.rounding is None:
+        if data.costs is None:
+            data.rounding = settings.rounding
+        else:
+            data.notes.append("Warning: data.rounding is not used, as the file gives the costs.")
     if data.network is None:
         if (
             settings.directed is not None

@@ -8,6 +8,7 @@ import numpy as np
 
 from loclab.core.arrays import Ints
 from loclab.core.errors import InputError, listing, unknown
+from loclab.data.costs import Costs, ListedCosts, stored
 from loclab.data.dataset import Dataset
 from loclab.data.points import WEIGHTS, Points
 from loclab.data.reader import Companion
@@ -49,9 +50,9 @@ def transpose(data: Dataset) -> None:
     """Exchange the clients and the sites of a table of costs."""
     if data.costs is None:
         raise InputError(f"{data.source}: data.transpose applies to tables of costs alone")
-    if data.sites or len(data.costs) != data.costs.shape[1]:
+    if data.sites or data.costs.shape[0] != data.costs.shape[1]:
         data.clients, data.sites = data.sites, data.clients
-    data.costs = np.ascontiguousarray(data.costs.T)
+    data.costs = stored(Costs.of(data.costs).transposed())
 
 
 def shows_transposed(data: Dataset, setting: str, part: Dataset) -> bool:
@@ -91,11 +92,11 @@ def _join_vertices(data: Dataset, part: Dataset, listed: Points) -> None:
 def _join_clients(data: Dataset, part: Dataset, clients: Points) -> None:
     if data.costs is not None:
         _add_unreached(data, "clients", clients)
-        old, data.sites, costs = data.cost_table()
+        old, data.sites, costs = data.cost_source()
         rows = _matched(data, part, clients, old, "client")
-        data.clients, data.costs = _overlay(clients, old.take(rows)), costs[rows]
+        data.clients, data.costs = _overlay(clients, old.take(rows)), stored(costs.part(rows))
         if data.sites is old and len(rows) == len(old):
-            data.sites, data.costs = None, data.costs[:, rows]
+            data.sites, data.costs = None, stored(costs.part(rows, rows))
     elif data.network and data.clients is None:
         vertices = data.network.vertices
         data.clients = _placed(clients, part, vertices, data.source)
@@ -109,9 +110,10 @@ def _join_clients(data: Dataset, part: Dataset, clients: Points) -> None:
 def _join_sites(data: Dataset, part: Dataset, sites: Points) -> None:
     if data.costs is not None:
         _add_unreached(data, "sites", sites)
-        data.clients, old, costs = data.cost_table()
+        data.clients, old, costs = data.cost_source()
         columns = _matched(data, part, sites, old, "site")
-        data.sites, data.costs = _overlay(sites, old.take(columns)), costs[:, columns]
+        data.sites = _overlay(sites, old.take(columns))
+        data.costs = stored(costs.part(sites=columns))
     elif places := data.network.vertices if data.network else data.sites or data.clients:
         data.sites = _placed(sites, part, places, data.source)
     else:
@@ -120,20 +122,25 @@ def _join_sites(data: Dataset, part: Dataset, sites: Points) -> None:
 
 def _add_unreached(data: Dataset, side: str, listed: Points) -> None:
     """A router that leaves out far pairs writes no row at all for a place far from every other."""
-    clients, sites, costs = data.cost_table()
+    clients, sites, costs = data.cost_source()
     old = clients if side == "clients" else sites
     new = [name for name in listed.ids if name not in old.index]
-    if not 0 < 2 * len(new) <= len(listed) or not data.mentions or np.isfinite(costs).all():
+    if not 0 < 2 * len(new) <= len(listed) or not data.mentions:
+        return
+    if not isinstance(costs, ListedCosts) and np.isfinite(costs.matrix()).all():
         return
     if old.xy is None and old.columns.keys() <= listed.columns.keys():
         data.notes.append(
             f"Warning: {side} without any cost count as unreachable: {listing(new, 5)}."
         )
-        more = (0, len(new))
+        rows, columns = (len(new), 0) if side == "clients" else (0, len(new))
         data.clients, data.sites = clients, sites
-        data.costs = np.pad(
-            costs, (more, (0, 0)) if side == "clients" else ((0, 0), more), constant_values=np.inf
-        )
+        if isinstance(costs, ListedCosts):
+            data.costs = dataclasses.replace(
+                costs, size=(len(clients) + rows, len(sites) + columns)
+            )
+        else:
+            data.costs = np.pad(costs.matrix(), ((0, rows), (0, columns)), constant_values=np.inf)
         data.put(side, Points((*old.ids, *new)))
 
 

@@ -11,12 +11,18 @@ from loclab.core.arrays import Floats, Ints
 from loclab.core.errors import InputError
 from loclab.core.fields import Field
 from loclab.data import ties
-from loclab.data.geography import TOLERABLE_DISTORTION, Projection, great_circle, straight
+from loclab.data.costs import Costs, TiedCosts
+from loclab.data.geography import TOLERABLE_DISTORTION, Projection
+from loclab.data.measured import MeasuredCosts
 from loclab.data.network import Network
+from loclab.data.paths import PathCosts, Roads
 from loclab.data.points import WEIGHTS, Points
+from loclab.data.rounding import Rounding
 from loclab.data.snapping import attach
 from loclab.data.source import Reading
 from loclab.data.systems import WGS84
+
+_STRONG = "data.component=strong keeps the largest strongly connected part alone."
 
 
 class CostTable(NamedTuple):
@@ -25,6 +31,14 @@ class CostTable(NamedTuple):
     clients: Points
     sites: Points
     costs: Floats
+
+
+class CostSource(NamedTuple):
+    """As a CostTable, but the costs are computed only when they are asked for."""
+
+    clients: Points
+    sites: Points
+    costs: Costs
 
 
 @dataclass(eq=False)
@@ -39,7 +53,8 @@ class Dataset:
     clients: Points | None = None
     sites: Points | None = None
     """The candidate sites, where they are not the clients or a network's vertices."""
-    costs: Floats | None = None
+    costs: Floats | Costs | None = None
+    """A matrix, unless that would be large and the file has a smaller form."""
     network: Network | None = None
     forbidden: Floats | None = None
     """Rectangles, a row (x0, y0, x1, y1) each, in the clients' coordinates."""
@@ -57,6 +72,8 @@ class Dataset:
     """That of the costs or lengths, such as `min`, if the file tells or they are measured."""
     courses: Floats | None = None
     """The bends of the network's streets, as rows (x0, y0, x1, y1), if the file has them."""
+    rounding: Rounding | None = None
+    """That of computed distances, where the user sets it."""
 
     @property
     def crs(self) -> str | None:
@@ -99,6 +116,33 @@ class Dataset:
 
     def cost_table(self) -> CostTable:
         """Clients, sites and the costs between them: given, on the network, or straight."""
+        return self._dense(self._source())
+
+    def cost_source(self, radius: float | None = None) -> CostSource:
+        """The same at any size. Costs that differ from a `radius` by rounding alone equal it."""
+        clients, sites, costs = self._source()
+        if not costs.large:
+            clients, sites, matrix = self._dense(CostSource(clients, sites, costs))
+            costs = Costs.of(matrix)
+        elif self.costs is None and self.network and self.network.components(strong=True).any():
+            self.notes.append(f"No path joins some of the vertices; {_STRONG}")
+        if radius is not None:
+            margins = np.broadcast_to(self._blur(clients).at(radius), (len(clients), 1))
+            costs = TiedCosts(costs, radius, margins.ravel())
+        return CostSource(clients, sites, costs)
+
+    def tied_cost_table(self, radius: float | None = None) -> CostTable:
+        """The cost table of a problem that compares costs, where rounding must decide nothing.
+
+        A client's costs are made equal where they differ by rounding alone. With a `radius`, it is
+        those that differ so from the radius that are made equal to it.
+        """
+        clients, sites, costs = self.cost_table()
+        blur = self._blur(clients)
+        costs = ties.tied(costs, blur) if radius is None else ties.tied_with(costs, blur, radius)
+        return CostTable(clients, sites, costs)
+
+    def _source(self) -> CostSource:
         self._pass_over(zones=self.forbidden is not None or self.allowed is not None)
         if self.costs is not None:
             return self._given_costs(self.costs)
@@ -114,24 +158,26 @@ class Dataset:
         self.unit = "m" if self.crs else ""
         if geographic:
             self.notes.append("Distances are great-circle metres from longitude and latitude.")
-            return CostTable(clients, sites, great_circle(origins, destinations))
-        return CostTable(clients, sites, straight(origins, destinations))
+        costs = MeasuredCosts.between(origins, destinations, geographic, self.rounding or "none")
+        return CostSource(clients, sites, costs)
 
-    def tied_cost_table(self, radius: float | None = None) -> CostTable:
-        """The cost table of a problem that compares costs, where rounding must decide nothing.
+    def _dense(self, source: CostSource) -> CostTable:
+        costs = self.costs if isinstance(self.costs, np.ndarray) else source.costs.matrix()
+        if isinstance(source.costs, PathCosts) and (cut_off := np.count_nonzero(np.isinf(costs))):
+            self.notes.append(
+                f"No path joins {cut_off:,} of the {costs.size:,} pairs of a client and a site; "
+                + _STRONG
+            )
+        return CostTable(source.clients, source.sites, costs)
 
-        A client's costs are made equal where they differ by rounding alone. With a `radius`, it is
-        those that differ so from the radius that are made equal to it.
-        """
-        clients, sites, costs = self.cost_table()
+    def _blur(self, clients: Points) -> ties.Blur:
+        if isinstance(self.costs, Costs):
+            return ties.Blur() if self.costs.whole else ties.BLUR_OF_FRACTIONS
         if self.costs is not None:
-            blur = ties.blur_of_table(costs)
-        elif self.network is not None:
-            blur = ties.blur_of_paths(self.network)
-        else:
-            blur = ties.blur_of_points(clients)
-        costs = ties.tied(costs, blur) if radius is None else ties.tied_with(costs, blur, radius)
-        return CostTable(clients, sites, costs)
+            return ties.blur_of_table(self.costs)
+        if self.network is not None:
+            return ties.blur_of_paths(self.network)
+        return ties.blur_of_points(clients)
 
     def plane(self) -> tuple[Points, Floats, Projection]:
         """The clients, their plane coordinates, and the projection that gave those."""
@@ -145,6 +191,7 @@ class Dataset:
             edges=self.network is not None,
         )
         self._pass_over_marks(clients)
+        self._pass_over(rounding=self.rounding is not None)
         self.unit = "m" if self.crs else ""
         projection, (ground, geographic) = clients.projection(), clients.ground()
         if clients.geographic:
@@ -170,6 +217,7 @@ class Dataset:
         zones = self.forbidden is not None or self.allowed is not None
         self._pass_over(sites=self.sites is not None, zones=zones)
         self._pass_over_marks(self.clients or self.network.vertices)
+        self._pass_over(rounding=self.rounding is not None)
         network, one_way = self.network.two_way()
         if one_way:
             self.notes.append(
@@ -191,27 +239,23 @@ class Dataset:
         vertices = dataclasses.replace(network.vertices, columns=totals)
         return dataclasses.replace(network, vertices=vertices)
 
-    def _given_costs(self, costs: Floats) -> CostTable:
-        clients = self.clients or Points.numbered(len(costs))
+    def _given_costs(self, costs: Floats | Costs) -> CostSource:
+        clients = self.clients or Points.numbered(costs.shape[0])
         square = len(clients) == costs.shape[1]
         sites = self.sites or (clients if square else Points.numbered(costs.shape[1]))
-        return CostTable(clients, sites, costs)
+        return CostSource(clients, sites, Costs.of(costs))
 
-    def _network_costs(self, network: Network) -> CostTable:
+    def _network_costs(self, network: Network) -> CostSource:
         def homes(points: Points | None, kind: str) -> Ints:
             if points is None:
                 return np.arange(len(network.vertices))
             return attach(points, network, kind, self.notes)
 
-        costs = network.between(homes(self.clients, "clients"), homes(self.sites, "sites"))
+        ends = homes(self.clients, "clients"), homes(self.sites, "sites")
+        costs = PathCosts(Roads(network), *ends, self.rounding or "none")
         if self.clients and not self.sites and self.clients.ids != network.vertices.ids:
             self.notes.append("Every vertex is a candidate site; data.sites=FILE lists others.")
-        if cut_off := np.count_nonzero(np.isinf(costs)):
-            self.notes.append(
-                f"No path joins {cut_off:,} of the {costs.size:,} pairs of a client and a site; "
-                "data.component=strong keeps the largest strongly connected part alone."
-            )
-        return CostTable(self.clients or network.vertices, self.sites or network.vertices, costs)
+        return CostSource(self.clients or network.vertices, self.sites or network.vertices, costs)
 
     def _pass_over_marks(self, points: Points) -> None:
         self._pass_over(**{f"{mark} sites": mark in points.columns for mark in ("open", "closed")})

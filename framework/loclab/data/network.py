@@ -93,7 +93,7 @@ class Network:
     def _fill(self, paths: Floats, origins: Ints, destinations: Ints) -> None:
         from scipy.sparse.csgraph import dijkstra
 
-        network, exits = self._with_terminals_split()
+        network, exits = self.with_terminals_split()
         graph, rows = network.adjacency(), max(1, _BLOCK // len(network.vertices))
         for start in range(0, len(origins), rows):
             block = origins[start : start + rows]
@@ -101,7 +101,7 @@ class Network:
             found[np.arange(len(block)), block] = 0
             paths[start : start + rows] = found[:, destinations]
 
-    def _with_terminals_split(self) -> tuple["Network", Ints]:
+    def with_terminals_split(self) -> tuple["Network", Ints]:
         """Arcs leave a terminal from a copy that none enters. Gives where each vertex is left."""
         size = len(self.vertices)
         exits = np.arange(size)

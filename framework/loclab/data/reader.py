@@ -12,6 +12,7 @@ from loclab.core.arrays import Floats
 from loclab.core.errors import InputError, unknown
 from loclab.core.params import Params, build, param, parameters
 from loclab.data.dataset import Dataset
+from loclab.data.rounding import Rounding
 from loclab.data.source import Source
 from loclab.files import locate
 
@@ -60,6 +61,7 @@ class DataSettings(Params):
     layer: str | None = param(None, "the layer of a GeoPackage or of a zip of shapefiles")
     sheets: dict[str, str] = param({}, "a companion's sheet, as in data.sheets.sites=Depots")
     layers: dict[str, str] = param({}, "a companion's layer, as in data.layers.sites=depots")
+    rounding: Rounding | None = param(None, "of computed distances; by default the format's rule")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -25,6 +25,10 @@ class Blur(NamedTuple):
         return absolute + self.relative * np.abs(costs)
 
 
+BLUR_OF_FRACTIONS = Blur(relative=1e-13)
+"""Another program has computed them, and perhaps written them with fifteen digits."""
+
+
 def blur_of_points(origins: Points) -> Blur:
     """A coordinate is off by half its last place, however short the distance from it."""
     xy, geographic = origins.ground()
@@ -44,8 +48,7 @@ def blur_of_paths(network: Network) -> Blur:
 
 
 def blur_of_table(costs: Floats) -> Blur:
-    """Another program has computed them, and perhaps written them with fifteen digits."""
-    return Blur() if all(map(_whole, costs)) else Blur(relative=1e-13)
+    return Blur() if all(map(_whole, costs)) else BLUR_OF_FRACTIONS
 
 
 def tied(costs: Floats, blur: Blur) -> Floats:

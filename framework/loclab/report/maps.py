@@ -66,7 +66,7 @@ def _draw(axes: Axes, layer: Layer, depth: int, weighed: Any) -> Any:
         case Segments() if len(layer.starts):
             width = 2.6 if layer.bold else 0.8
             lines = LineCollection(
-                list(np.stack([layer.starts, layer.ends], axis=1)),
+                _strokes(layer),
                 colors=colour,
                 linewidths=width,
                 capstyle="round",
@@ -82,6 +82,14 @@ def _draw(axes: Axes, layer: Layer, depth: int, weighed: Any) -> Any:
             boxes = [Rectangle((x0, y0), x1 - x0, y1 - y0) for x0, y0, x1, y1 in layer.corners]
             return _areas(axes, boxes, colour, depth, opacity=0.25)
     return None
+
+
+def _strokes(layer: Segments) -> list[Any]:
+    """A path for each segment would take most of the time, so many share one, with gaps."""
+    if len(layer.starts) <= _MOST_VECTORS:
+        return list(np.stack([layer.starts, layer.ends], axis=1))
+    lifted = np.stack([layer.starts, layer.ends, np.full(layer.ends.shape, np.nan)], axis=1)
+    return [each.reshape(-1, 2) for each in np.array_split(lifted, len(lifted) // 100)]
 
 
 def _markers(axes: Axes, layer: Markers, depth: int, weighed: Any) -> Line2D:

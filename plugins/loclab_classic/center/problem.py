@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loclab import CostTable, Drawing, Ints, Record, Segments, param
+from loclab import CostSource, CostTable, Drawing, Ints, Record, Segments, param
 from loclab_classic.service import ServiceProblem
 from loclab_sites import SiteSettings, firm_records, weights_of
 
@@ -22,8 +22,9 @@ class PCenter(ServiceProblem):
     default_solver = "radius-search"
     Settings = CenterSettings
     summed = False
+    on_demand = True
 
-    def __init__(self, table: CostTable, settings: CenterSettings) -> None:
+    def __init__(self, table: CostTable | CostSource, settings: CenterSettings) -> None:
         self.loads = weights_of(table.clients)
         """The clients' own weights, which the records give even if the radius ignores them."""
         if not settings.weighted and (table.clients.column("weight", "demand") != 1).any():
@@ -31,9 +32,8 @@ class PCenter(ServiceProblem):
                 "The radius ignores the clients' weights; problem.weighted=true uses them.",
             )
             clients = table.clients.with_columns({"weight": np.ones(len(table.clients))})
-            table = CostTable(
-                clients, clients if table.sites is table.clients else table.sites, table.costs
-            )
+            sites = clients if table.sites is table.clients else table.sites
+            table = table._replace(clients=clients, sites=sites)
         super().__init__(table, settings)
 
     def records(self, solution: Ints) -> list[Record]:

@@ -7,6 +7,7 @@ from loclab import Params, Range, Run, Solver, Stop, param
 from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.center.problem import PCenter
 from loclab_classic.covers import CoverSearch
+from loclab_classic.large.solve import solve_center, tree_fits
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class RadiusSearch(Solver):
     growth: float = param(3.0, "how the work grows with each round", above=1, tune=Range(1.5, 10))
 
     def solve(self, problem: PCenter, run: Run) -> None:
+        if problem.large and not tree_fits(problem):
+            solve_center(problem, run, self.work, self.growth)
+            return
         moves = CenterSwap(problem, run, Params())
         moves.reset(run.start())
         moves.report()

@@ -1,6 +1,6 @@
 """The p-median problem."""
 
-from loclab import CostTable
+from loclab import CostSource, CostTable
 from loclab_classic.service import ServiceProblem
 from loclab_sites import SiteSettings
 
@@ -12,12 +12,12 @@ class PMedian(ServiceProblem):
 
     name = "p-median"
     default_solver = "median-search"
-    summed = True
+    summed = on_demand = True
 
-    def __init__(self, table: CostTable, settings: SiteSettings) -> None:
+    def __init__(self, table: CostTable | CostSource, settings: SiteSettings) -> None:
         super().__init__(table, settings)
-        # Only costs of both signs can cancel, and so leave an error that is not relative.
-        self.tolerance = _ROUNDING * float(self.weights @ -self.costs.min(axis=1, initial=0))
-        self.integral = self.largest_cost * float(self.weights.sum()) * _ROUNDING < 1 and all(
-            (row == row.round()).all() for row in (self.weights, *self.costs)
-        )
+        if not self.large:
+            # Only costs of both signs can cancel, and so leave an error that is not relative.
+            self.tolerance = _ROUNDING * float(self.weights @ -self.costs.min(axis=1, initial=0))
+        exact = self.largest_cost * float(self.weights.sum()) * _ROUNDING < 1
+        self.integral = exact and not (self.weights % 1).any() and self.lookup.whole

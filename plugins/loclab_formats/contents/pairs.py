@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
-from loclab import Dataset, DataSettings, Floats, Points, require_memory
+from loclab import Dataset, DataSettings, Floats, Ints, ListedCosts, Points, require_memory
 from loclab_formats.cells.columns import WEIGHTS, Columns
 from loclab_formats.cells.table import Table
 from loclab_formats.cells.vocabulary import unit_in
 from loclab_formats.contents.attributes import Attributes, offer_weights
 from loclab_formats.contents.gaps import close_gaps, warn_if_wide
 from loclab_formats.contents.links import first_mentions, positions, with_whole_ids
+
+_MOST_AS_MATRIX = 25_000_000
+"""Stored experiments know a table of up to so many clients times sites by its matrix."""
 
 
 def read_pairs(columns: Columns, settings: DataSettings) -> Dataset:
@@ -25,7 +28,9 @@ def read_pairs(columns: Columns, settings: DataSettings) -> Dataset:
     if not settings.sites:
         supply.of_sites()
     data = _costs(table, ends, cost)
-    origins, destinations, costs = data.cost_table()
+    origins, destinations = (data.holder(side)[1] for side in ("clients", "sites"))
+    costs = data.costs
+    assert costs is not None
     clients, sites = (destinations, origins) if settings.transpose else (origins, destinations)
     columns.report(f"costs for {len(clients):,} clients and {len(sites):,} sites")
     if "weight" not in demand.values and "weight" not in columns.given and not settings.clients:
@@ -57,15 +62,21 @@ def _costs(table: Table, ends: list[int], cost: int) -> Dataset:
     alike = clients.index.keys() == sites.index.keys() and (listed >= len(clients) or not apart)
     if triangle or alike:
         clients = sites = Points(tuple(dict.fromkeys(clients.ids + sites.ids)))
-    require_memory(len(clients), len(sites))
     slots = positions(table, ends[0], clients) * len(sites) + positions(table, ends[1], sites)
-    costs = np.full((len(clients), len(sites)), math.nan)
-    table.gather(costs.ravel(), slots, values[:, 0], cost, "pair")
+    slots, rows = np.unique(slots, return_inverse=True)
+    table.gather(given := np.empty(len(slots)), rows, values[:, 0], cost, "pair")
+    slots, given = slots[~np.isnan(given)], given[~np.isnan(given)]
     if triangle:
         table.source.note("each pair is listed once, and its cost holds both ways")
-        costs = np.fmin(costs, costs.T)
+        mirrored = slots % len(sites) * len(sites) + slots // len(sites)
+        slots, given = (
+            np.r_[slots, mirrored[mirrored != slots]],
+            np.r_[given, given[mirrored != slots]],
+        )
     if not apart:
-        _zero_own_costs(table, costs, clients, sites, sure=listed > 0 or triangle)
+        free = _own_gaps(table, slots, clients, sites, sure=listed > 0 or triangle)
+        slots, given = np.r_[slots, free], np.r_[given, np.zeros(len(free))]
+    costs = _stored(slots, given, len(clients), len(sites))
     unit = unit or unit_in(table.header[cost])
     return Dataset(
         clients=clients, sites=None if sites is clients else sites, costs=costs, unit=unit
@@ -86,20 +97,33 @@ def _is_triangle(starts: list[str], ends: list[str]) -> bool:
     return count > 2 and len(pairs) == count * (count - 1) // 2 == len(set(map(frozenset, pairs)))
 
 
-def _zero_own_costs(
-    table: Table, costs: Floats, clients: Points, sites: Points, sure: bool
-) -> None:
-    """A place is at no distance from itself, but a client and a site may merely share a number."""
+def _stored(slots: Ints, given: Floats, height: int, width: int) -> Floats | ListedCosts:
+    if height * width > _MOST_AS_MATRIX:
+        reached = given < math.inf
+        costs = ListedCosts((height, width), *np.divmod(slots[reached], width), given[reached])
+        if costs.large:
+            return costs
+    require_memory(height, width)
+    matrix = np.full((height, width), math.nan)
+    matrix.ravel()[slots] = given
+    return matrix
+
+
+def _own_gaps(table: Table, slots: Ints, clients: Points, sites: Points, sure: bool) -> Ints:
+    """The absent pairs that cost nothing.
+
+    A place is at no distance from itself, but a client and a site may merely share a number.
+    """
     shared = [name for name in sites.ids if name in clients.index]
-    own = [clients.index[name] for name in shared], [sites.index[name] for name in shared]
-    if not shared or not (gaps := np.isnan(costs))[own].any():
-        return
+    own = np.array([clients.index[name] * len(sites) + sites.index[name] for name in shared], int)
+    gaps = own[~np.isin(own, slots)]
     named = not all(name.isdigit() for name in shared)
-    only_gaps = gaps[own].sum() == len(shared) == gaps.sum()
-    if sites is clients or named or only_gaps or sure:
-        costs[own] = np.nan_to_num(costs[own], posinf=math.inf)
-        if not (named or sure or (only_gaps and sites is clients)):
-            table.source.warn(
-                f"client {shared[0]} and site {shared[0]} are taken as one place, at no cost, and "
-                "so on; if they only share a number, give such pairs a row with the cost inf"
-            )
+    only_gaps = len(gaps) == len(shared) == len(clients) * len(sites) - len(slots)
+    if not len(gaps) or not (sites is clients or named or only_gaps or sure):
+        return gaps[:0]
+    if not (named or sure or (only_gaps and sites is clients)):
+        table.source.warn(
+            f"client {shared[0]} and site {shared[0]} are taken as one place, at no cost, and "
+            "so on; if they only share a number, give such pairs a row with the cost inf"
+        )
+    return gaps

@@ -1,0 +1,1 @@
+"""The default solvers' methods for instances whose matrix is too large to work on."""

@@ -1,0 +1,121 @@
+"""What is left to decide once the open sites have served whom they can."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from loclab import Floats, Ints, Run
+from loclab_classic.max_cover import MaxCover
+from loclab_sites import SiteProblem
+
+Pairs = tuple[Ints, Ints, Floats]
+
+_BATCHES = 6
+"""In which the first sites are drawn, each by what the earlier ones leave the clients to pay."""
+
+
+class Demand:
+    """The clients of some weight, and their weighted costs. Site j stands for `free[j]`."""
+
+    summed = True
+    sweeps = 30
+    """Of a first annealing. The weaker the relaxation's guidance, the more it takes."""
+
+    def __init__(self, problem: SiteProblem, run: Run) -> None:
+        self.problem, self.run, self.p = problem, run, problem.p
+        self.count = len(problem.free)
+        """Of the sites."""
+        needy = np.flatnonzero(problem.weights)
+        self.costs, self.weights = problem.lookup.part(needy, problem.free), problem.weights[needy]
+        self.standing = self.charged(problem.standing()[needy])
+        """What each client pays without a new site."""
+
+    def charged(self, costs: Floats) -> Floats:
+        return self.weights * costs
+
+    def value(self, total: float) -> float:
+        """The objective at which the clients pay this much."""
+        return total
+
+    def limited(self, limits: Floats) -> Floats:
+        """The limits for the clients' lists, given how far they should reach."""
+        return np.minimum(limits, self.standing)
+
+    def served(self, sites: Ints) -> tuple[Ints, Floats]:
+        """Each client's new site, or -1 if none does better than the open ones, and its charge."""
+        nearest, costs = self.costs.part(sites=sites).nearest()
+        paid = self.charged(costs)
+        return np.where(paid < self.standing, sites[nearest], -1), np.minimum(paid, self.standing)
+
+    def pairs(self, limits: Floats, sites: Ints, clients: Ints | None = None) -> Iterator[Pairs]:
+        """The charges within the limits, by places in `clients` and `sites`, until expiry."""
+        weights = self.weights if clients is None else self.weights[clients]
+        for rows, columns, costs in self.costs.part(clients, sites).within(limits / weights):
+            if self.run.expired:
+                return
+            yield rows, columns, weights[rows] * costs
+
+    def report(self, sites: Ints, paid: Floats) -> None:
+        if (total := float(paid.sum() if self.summed else paid.max(initial=0))) < np.inf:
+            self.run.report(self.problem.free[sites], self.value(total))
+
+    def begin(self) -> Ints:
+        """Report the run's start, and return it."""
+        sites = np.searchsorted(self.problem.free, self.run.start())
+        self.report(sites, self.served(sites)[1])
+        return sites
+
+    def spread(self, homes: Ints) -> Ints:
+        """Sites at the `homes` of clients drawn by what they pay, as in k-means++."""
+        rng, sites, paid = self.run.rng, homes[:0], self.standing
+        for batch in range(1, _BATCHES + 1):
+            if (wanted := self.p * batch // _BATCHES - len(sites)) and not self.run.expired:
+                odds = np.where(paid < np.inf, paid, 1e150 * self.weights) * (homes >= 0)
+                drawn = np.argsort(-odds / rng.exponential(size=len(odds)))[:wanted]
+                sites = np.union1d(sites, homes[drawn][homes[drawn] >= 0])
+                paid = self.served(sites)[1] if len(sites) else paid
+        others = np.delete(np.arange(self.count), sites)
+        return np.r_[sites, rng.choice(others, self.p - len(sites), replace=False)]
+
+
+class CoverDemand(Demand):
+    """A client pays its weight unless it is covered. Those that the same sites cover are one."""
+
+    sweeps = 800
+
+    def __init__(self, problem: MaxCover, run: Run) -> None:
+        self._radius, self._total = problem.radius, float(problem.weights.sum())
+        super().__init__(problem, run)
+
+    def charged(self, costs: Floats) -> Floats:
+        return self.weights * (costs > self._radius)
+
+    def value(self, total: float) -> float:
+        return self._total - total
+
+    def limited(self, limits: Floats) -> Floats:
+        return self.standing
+
+    def pairs(self, limits: Floats, sites: Ints, clients: Ints | None = None) -> Iterator[Pairs]:
+        reach = np.where(limits > 0, self._radius, -1.0)
+        for rows, columns, _ in self.costs.part(clients, sites).within(reach):
+            if self.run.expired:
+                return
+            yield rows, columns, np.zeros(len(rows))
+
+    def merge(self) -> None:
+        """Know each client by the sum of its sites' random marks, of 128 bits."""
+        marks = self.run.rng.integers(1 << 64, size=(2, self.count), dtype=np.uint64)
+        sums = np.zeros((2, len(self.weights)), np.uint64)
+        for clients, sites, _ in self.pairs(self.standing, np.arange(self.count)):
+            for row, mark in zip(sums, marks, strict=True):
+                np.add.at(row, clients, mark[sites])
+        if self.run.expired:
+            return
+        sums[0, self.standing == 0] = 1
+        order = np.argsort(sums[0], kind="stable")
+        firsts = np.flatnonzero(np.r_[True, np.diff(sums[:, order]).any(axis=0)])
+        self.costs = self.costs.part(order[firsts])
+        self.weights, self.standing = (
+            np.add.reduceat(each[order], firsts) for each in (self.weights, self.standing)
+        )

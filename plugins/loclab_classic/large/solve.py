@@ -1,0 +1,106 @@
+"""The three models without their matrix."""
+
+import math
+
+import numpy as np
+
+from loclab import Floats, Ints, Run
+from loclab_classic.large.core import CoreSearch
+from loclab_classic.large.critical import CriticalCovers
+from loclab_classic.large.demand import CoverDemand, Demand
+from loclab_classic.max_cover import MaxCover
+from loclab_classic.service import ServiceProblem
+from loclab_sites import SiteProblem
+
+_MOST_FOR_TREES = 40_000_000
+_FIRST_COVER_WORK = 1_000_000
+
+
+def tree_fits(problem: SiteProblem) -> bool:
+    """Whether the matrix, and what the exact methods build on it, stay within about 2 GB."""
+    return len(problem.clients) * len(problem.sites) <= _MOST_FOR_TREES
+
+
+def solve_median(problem: ServiceProblem, run: Run) -> None:
+    demand = Demand(problem, run)
+    sites = _first_sites(demand)
+    if sites is None:
+        run.prove_infeasible(problem.why_infeasible())
+        return
+    if run.best is None:
+        covers, work = CriticalCovers(demand, sites), _FIRST_COVER_WORK
+        while run.best is None and run.advance():
+            if covers.attempt(_any_charge(demand), work, thorough=True) == "impossible":
+                run.prove_infeasible(problem.why_infeasible())
+            sites, work = covers.sites, 2 * work
+    if not run.stopped_by:
+        CoreSearch(demand, sites, _second_charges(demand, sites)).search(tree_fits(problem))
+
+
+def solve_cover(problem: MaxCover, run: Run) -> None:
+    demand = CoverDemand(problem, run)
+    sites = _first_sites(demand)
+    if len(demand.weights) > 2 * demand.count:
+        demand.merge()
+    if sites is not None and not run.expired:
+        CoreSearch(demand, sites, demand.weights).search(tree_fits(problem))
+
+
+def solve_center(problem: ServiceProblem, run: Run, work: int, growth: float) -> None:
+    """Bisect the radius, as on a matrix. The first round keeps to a sample of the sites."""
+    demand = Demand(problem, run)
+    demand.summed = False
+    if (sites := _first_sites(demand)) is None:
+        run.prove_infeasible(problem.why_infeasible())
+    if sites is None or run.expired:
+        return
+    covers, thorough, work = CriticalCovers(demand, sites), False, work * (1 + demand.p // 10)
+    whole, tried = demand.costs.whole and not (demand.weights % 1).any(), run.bound
+    for _ in run.iterations():
+        below = float(covers.paid.max()) * (1 - 2e-10)
+        if tried >= below:
+            tried, work, thorough = run.bound, int(work * growth) + 1, True
+        limit = below if below - tried < 1e-4 * below else (tried + below) / 2
+        if not thorough and below - tried < 1e-2 * below:
+            tried = below
+            continue
+        limit = _any_charge(demand) if run.best is None else math.floor(limit) if whole else limit
+        verdict = covers.attempt(limit, work, thorough)
+        if verdict != "covered":
+            tried = limit + whole if run.best is not None else np.inf
+        if verdict == "impossible" and run.best is None:
+            run.prove_infeasible(problem.why_infeasible())
+        elif verdict == "impossible":
+            run.report_bound(tried)
+
+
+def _first_sites(demand: Demand) -> Ints | None:
+    """Report a solution and the bound of opening every site. None if even that is infeasible."""
+    run, sites = demand.run, demand.begin()
+    if run.expired:
+        return sites
+    homes, least = demand.served(np.arange(demand.count))
+    if np.isinf(least).any():
+        return None
+    run.report_bound(demand.value(least.sum() if demand.summed else least.max(initial=0)))
+    if not run.expired:
+        sites = demand.spread(homes)
+        demand.report(sites, demand.served(sites)[1])
+    return sites if run.best is None else np.searchsorted(demand.problem.free, run.best)
+
+
+def _any_charge(demand: Demand) -> float:
+    """A limit that only the clients out of reach are past."""
+    return 2 * demand.costs.ceiling * float(demand.weights.max())
+
+
+def _second_charges(demand: Demand, sites: Ints) -> Floats:
+    """A guess, above zero: the dearer of each client's best sites in two halves of the solution."""
+    first, second = demand.served(sites)[1] / demand.weights, np.full(len(demand.weights), np.inf)
+    for _ in range(3 * (len(sites) > 1)):
+        if not demand.run.expired:
+            halves = np.array_split(demand.run.rng.permutation(sites), 2)
+            dearer = np.maximum(*(demand.served(half)[1] for half in halves))
+            second = np.minimum(second, dearer / demand.weights)
+    second = np.where(second < np.inf, second, 2 * np.maximum(first, first.mean()))
+    return demand.weights * np.maximum(second, first.mean() / 20)

@@ -1,0 +1,142 @@
+"""The methods for large instances, made to run on small ones and held against enumeration."""
+
+import itertools
+import pickle
+
+import numpy as np
+import pytest
+
+import loclab
+from loclab import Dataset, Network, Points, Run, Stop
+from loclab.data import costs as forms
+from loclab_classic import MaxCover, PCenter, PMedian
+from loclab_classic.large import core, critical, solve
+from loclab_classic.large.annealing import Annealer
+from loclab_classic.large.columns import gather
+from loclab_classic.large.crossing import Solution, crossed
+from loclab_classic.large.demand import Demand
+from loclab_classic.large.dominance import mark, undominated
+
+
+@pytest.fixture
+def all_large(monkeypatch):
+    monkeypatch.setattr(forms, "MOST_DENSE", 0)
+    monkeypatch.setattr(solve, "_MOST_FOR_TREES", 0)
+    return monkeypatch
+
+
+def drawn(kind, seed):
+    """Points, a one-way network or a table with gaps; with ties, idle clients and an open site."""
+    rng = np.random.default_rng(seed)
+    weights = {"weight": np.r_[1, rng.integers(0, 4, 29) * rng.choice([1, 0.3])]}
+    clients = Points.numbered(30, rng.integers(0, 12, (30, 2)) * 0.7).with_columns(weights)
+    if seed % 3 == 0:
+        data = Dataset(clients=clients, sites=clients.take(np.arange(11)))
+        data.rounding = "floor" if seed % 2 else None
+    elif seed % 3 == 1:
+        arcs = Network(
+            clients, *rng.integers(30, size=(2, 110)), rng.integers(0, 30, 110) / 10, True
+        )
+        data = Dataset(network=arcs, sites=clients.take(np.arange(11)))
+    else:
+        costs = np.where(rng.random((30, 11)) < 0.55, rng.integers(0, 9, (30, 11)), np.inf)
+        data = Dataset(clients=clients, costs=costs)
+    own = {MaxCover: {"radius": 2.1}, PCenter: {"weighted": seed % 4 == 0}}.get(kind, {})
+    settings = {"p": 1 + seed // 3 % 3, "open": ["2"] * (seed % 5 == 0), "closed": ["3"], **own}
+    return kind.from_data(data, loclab.build(kind.Settings, settings, "problem"))
+
+
+def optimum(problem):
+    choices = map(np.array, itertools.combinations(problem.free, problem.p))
+    values = [each.value for each in map(problem.evaluate, choices) if each.feasible]
+    return min(values, key=lambda value: problem.sense * value, default=None)
+
+
+@pytest.mark.parametrize("kind", [PMedian, PCenter, MaxCover])
+def test_the_default_solver_agrees_with_enumeration_on_the_matrix(kind, request):
+    optima = [optimum(drawn(kind, seed)) for seed in range(18)]
+    patch = request.getfixturevalue("all_large")
+    for seed, best in enumerate(optima):
+        if seed == 9:  # From here on the core and the pool lack sites.
+            patch.setattr(core, "_ENTRIES", 100)
+            patch.setattr(core, "_DEPTH", 0)
+            patch.setattr(critical, "_POOL", 0)
+        problem = pickle.loads(pickle.dumps(drawn(kind, seed)))
+        result = loclab.solve(problem, stop={"iterations": 99 if kind is PCenter else 4})
+        assert problem.large and "costs" not in vars(problem)
+        if best is None:
+            assert result.status == "infeasible", seed
+            continue
+        assert result.status in ("optimal", "feasible")[: 1 if kind is PCenter else 2], seed
+        assert result.objective == pytest.approx(best), seed
+        assert not problem.better(best, result.bound), seed
+
+
+@pytest.mark.parametrize("generator", ["p-median-hard", "max-cover"])
+def test_the_tree_ends_the_proof_where_the_matrix_fits(generator, monkeypatch):
+    native = loclab.generate(generator, n=40, p=4)
+    dense = loclab.solve(loclab.load(native))
+    monkeypatch.setattr(forms, "MOST_DENSE", 0)
+    monkeypatch.setattr(core, "_LAST_GROWTH", 2)
+    large = loclab.solve(loclab.load(native))
+    assert (large.status, large.objective) == ("optimal", dense.objective)
+
+
+def test_the_bound_comes_close_on_points(all_large):
+    result = loclab.solve(
+        loclab.load(loclab.generate("p-median", n=400, p=40)), stop={"iterations": 4}
+    )
+    assert 0.997 * result.objective < result.bound <= result.objective
+
+
+@pytest.mark.parametrize("kind", [PMedian, PCenter, MaxCover])
+def test_a_limit_that_ends_the_set_up_still_gives_a_solution(all_large, kind):
+    result = loclab.solve(drawn(kind, 6), stop={"seconds": 1e-9})
+    assert result.status == "feasible"
+
+
+def test_a_subclass_gets_a_matrix_unless_it_asks_otherwise(all_large):
+    class Own(PMedian):
+        def __init__(self, table, settings):
+            super().__init__(table._replace(costs=table.costs**2), settings)
+
+    assert Own.from_points([[0, 0], [3, 0]], p=1).evaluate(np.array([0])).value == 9
+
+
+def test_swaps_keep_their_prices_and_crossing_never_loses(all_large):
+    problem = loclab.load(loclab.generate("p-median", n=80, p=12, heaviest=3))
+    run = Run(problem, Stop(seconds=99))
+    demand, limits = Demand(problem, run), np.linspace(100, 900, 80)
+    charges = np.minimum(problem.costs * problem.weights[:, None], limits[:, None])
+
+    def total(sites):
+        return charges[:, sites].min(axis=1).sum()
+
+    annealer = Annealer(gather(demand.pairs(limits, np.arange(80)), limits, 80), np.arange(12), run)
+    found = []
+    for _ in range(8):
+        assert annealer.sweep(300)
+        sites = annealer.plan.sites.copy()
+        losses = [total(np.delete(sites, slot)) - total(sites) for slot in range(12)]
+        assert annealer.plan.losses[:-1] == pytest.approx(losses, abs=1e-6)
+        found.append(Solution(sites, *demand.served(sites)))
+    sites = annealer.descend(99)
+    swaps = itertools.product(range(12), range(80))
+    assert min(total(np.r_[np.delete(sites, a), b]) for a, b in swaps) > total(sites) - 1e-6
+    gains = []
+    for best, other in itertools.permutations(found, 2):
+        child = crossed(best, other, 80)
+        assert len(set(child)) == len(child) == 12
+        gains.append(best.paid.sum() - demand.served(child)[1].sum())
+    assert min(gains) > -1e-6 and max(gains) > 0
+
+
+def test_undominated_sites_are_the_maximal_sets():
+    rng = np.random.default_rng(0)
+    members = np.tile(rng.random((400, 12)) < 0.3, 9) & (rng.random(108) < 0.9)
+    covers = np.zeros((400, 2), np.uint64)
+    mark(covers, *map(np.ascontiguousarray, members.T.nonzero()))
+    sets = [frozenset(np.flatnonzero(row)) for row in members]
+    maximal = {each for each in sets if not any(each < other for other in sets)}
+    kept = [sets[site] for site in undominated(covers)]
+    assert len(kept) == len(maximal) and set(kept) == maximal
