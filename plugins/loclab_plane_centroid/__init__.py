@@ -7,6 +7,7 @@ from loclab_plane_centroid.models import CellModel
 from loclab_plane_centroid.neighborhoods import BestSite, KlSwap
 from loclab_plane_centroid.problem import PlaneCentroid, PlaneMedianoid
 from loclab_plane_centroid.response import PlaneResponse
+from loclab_plane_centroid.search import PlaneSearch
 from loclab_plane_centroid.solvers import AddSite, Halfplanes, PlaneFollower
 
 __all__ = ["PlaneCentroid", "PlaneMedianoid"]
@@ -19,7 +20,7 @@ def register_problems() -> list[type]:
 
 @hookimpl
 def register_solvers() -> list[type]:
-    return [PlaneFollower, Halfplanes, AddSite]
+    return [PlaneSearch, PlaneFollower, Halfplanes, AddSite]
 
 
 @hookimpl

@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints, Words
+from loclab import Floats, InputError, Ints, Words
 from loclab.jit import inner_kernel, kernel, lowest_bit
 from loclab_plane_centroid.geometry import ROUNDING, Point, circles_cross, distance, point
 
 LARGEST_RADIUS = 2.0
 """No site gains by leaving the clients' hull, so a larger disc would change nothing."""
+
+MOST_LISTED = 1000
+"""The most clients whose cells are all listed. That takes a second, and grows as the cube."""
 
 _ONE = np.uint64(1)
 
@@ -25,8 +28,15 @@ class Cells(NamedTuple):
     covers: Words
 
 
-def new_cells(clients: int, spare: int) -> Cells:
-    rows = spare + clients * (clients + 1) // 2
+def require_listed(xy: Floats, method: str) -> None:
+    if len(xy) > MOST_LISTED:
+        raise InputError(
+            f"{method} takes at most {MOST_LISTED:,} clients, and there are {len(xy):,}: use the "
+            "problem's default solver"
+        )
+
+
+def new_cells(clients: int, rows: int) -> Cells:
     return Cells(np.empty((rows, 2)), np.empty((rows, (clients + 63) // 64), dtype=np.uint64))
 
 

@@ -8,8 +8,16 @@ import numpy as np
 
 from loclab import Floats, Ints, Words
 from loclab.jit import kernel
-from loclab_plane_centroid.discs import Cells, list_cells, new_cells, place_inside, set_cell
+from loclab_plane_centroid.discs import (
+    MOST_LISTED,
+    Cells,
+    list_cells,
+    new_cells,
+    place_inside,
+    set_cell,
+)
 from loclab_plane_centroid.geometry import point
+from loclab_plane_centroid.sweep import shortlist
 from loclab_sites import CoverSpace, cover_space, explore, improve_cover, max_cover, plant_root
 
 # Limits on the coverage solver's work, whose unit is roughly a nanosecond.
@@ -19,6 +27,9 @@ QUICK_WORK = 5e7
 """To prove one reply during a run."""
 THOROUGH_WORK = 3e9
 """To prove the reply to a result."""
+
+_QUICK_CELLS, _THOROUGH_CELLS = 4000, 10_000
+"""The length of the shortlist, in a market whose cells are not all listed."""
 
 
 class Follower(NamedTuple):
@@ -43,7 +54,8 @@ class Reply(NamedTuple):
 
 def new_follower(xy: Floats, weights: Floats, count: int) -> Follower:
     count = min(count, len(xy))
-    cells = new_cells(len(xy), count)
+    listed = math.comb(len(xy) + 1, 2) if len(xy) <= MOST_LISTED else _THOROUGH_CELLS
+    cells = new_cells(len(xy), count + listed)
     space = cover_space(weights, len(cells.spots), count)
     return Follower(xy, cells, space, np.empty(count, dtype=np.int64))
 
@@ -54,28 +66,48 @@ def arranged(follower: Follower, radii: Floats) -> Words:
     return follower.cells.covers[: _arrange(follower, radii, on_clients, 1)]
 
 
+def _candidates(follower: Follower, radii: Floats, work: float) -> tuple[Words, float, float]:
+    """The covers of the cells to choose from, a bound on replies with others, and one on all."""
+    xy, cells, space, chosen = follower
+    if len(xy) <= MOST_LISTED:
+        return arranged(follower, radii), 0.0, math.inf
+    most = _QUICK_CELLS if work <= QUICK_WORK else _THOROUGH_CELLS
+    listed, beyond, bound = shortlist(xy, space.demand.weights, radii, len(chosen), most)
+    spots = np.vstack([xy[: len(chosen)], listed])
+    for row, (x, y) in enumerate(spots.tolist()):
+        set_cell(xy, radii, cells, row, (x, y))
+    return cells.covers[: len(spots)], beyond, bound
+
+
+def _bound(follower: Follower, weight: float, among: float, beyond: float, bound: float) -> float:
+    """A bound on every reply, given one on those `among` the candidates."""
+    open_beyond = beyond >= weight + follower.space.demand.step
+    return max(weight, min(bound, max(among, beyond) if open_beyond else among))
+
+
 def best_reply(follower: Follower, radii: Floats, work: float) -> Reply:
     """The best reply that `work` finds. The same discs always give the same one."""
     xy, cells, space, chosen = follower
     sites = np.empty((len(chosen), 2))
-    covers = arranged(follower, radii)
+    covers, *bounds = _candidates(follower, radii, work)
     chosen.fill(-1)
-    weight, bound = max_cover(space, covers, chosen, -math.inf, math.inf, work)
+    weight, among = max_cover(space, covers, chosen, -math.inf, math.inf, work)
     place_inside(xy, radii, cells, chosen, sites)
-    return Reply(sites, weight, bound)
+    return Reply(sites, weight, _bound(follower, weight, among, *bounds))
 
 
 def closing_replies(follower: Follower, radii: Floats) -> Iterator[Reply]:
-    """The best reply and bound after each slice of work, until the two meet."""
+    """The best reply and bound after each slice of work, until no cell is left to try."""
     xy, cells, space, chosen = follower
     sites = np.empty((len(chosen), 2))
-    covers, top = arranged(follower, radii), 0
+    (covers, *bounds), top = _candidates(follower, radii, math.inf), 0
     improve_cover(space.tally, space.demand, covers, chosen, math.inf)
     plant_root(space, covers)
     while top >= 0:
         weight, top = explore(space, covers, chosen, top, -math.inf, math.inf, SLICE_WORK)
         place_inside(xy, radii, cells, chosen, sites)
-        yield Reply(sites.copy(), weight, space.stack.bounds[: top + 1].max(initial=weight))
+        among = space.stack.bounds[: top + 1].max(initial=weight)
+        yield Reply(sites.copy(), weight, _bound(follower, weight, among, *bounds))
 
 
 @kernel

@@ -11,7 +11,7 @@ from loclab_plane_centroid.follower import Follower, new_follower
 from loclab_plane_centroid.geometry import ROUNDING
 from loclab_sites import weights_of
 
-_MOST_CLIENTS = 1000
+_MOST_CLIENTS = 5000
 """The cells grow as the square of the clients, and past this one reply takes many seconds."""
 _DEFAULT_MARGIN = 1e-9
 _LEAST_MARGIN = 16

@@ -4,7 +4,7 @@ import numpy as np
 
 from loclab import Floats, LinearModel, LinearProgram
 from loclab_methods.milp import require_room
-from loclab_plane_centroid.discs import place_inside
+from loclab_plane_centroid.discs import place_inside, require_listed
 from loclab_plane_centroid.follower import arranged
 from loclab_plane_centroid.problem import PlaneMedianoid
 from loclab_sites.models import cover_program
@@ -21,6 +21,7 @@ class CellModel(LinearModel[PlaneMedianoid]):
 
     def prepare(self) -> None:
         market = self.problem.market
+        require_listed(market.xy, "the covering model")
         self._follower = market.follower(self.problem.r)
         self._radii = market.radii(self.problem.leader)
         self._covers = arranged(self._follower, self._radii)

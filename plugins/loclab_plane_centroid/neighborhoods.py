@@ -10,7 +10,7 @@ import numpy as np
 from loclab import Bools, Floats, Ints, Move, Neighborhood, Params, Range, TabuList, param
 from loclab.jit import random_state
 from loclab_plane_centroid.curves import candidate_places, require_few_clients
-from loclab_plane_centroid.discs import nearest_distances
+from loclab_plane_centroid.discs import nearest_distances, require_listed
 from loclab_plane_centroid.geometry import ROUNDING
 from loclab_plane_centroid.problem import PlaneCentroid
 from loclab_plane_centroid.proposals import propose
@@ -52,6 +52,7 @@ class KlSwap(Neighborhood[PlaneCentroid]):
 
     def prepare(self) -> None:
         problem, market = self.problem, self.problem.market
+        require_listed(market.xy, "local search in the plane")
         self.size, self.attributes = problem.p, len(market.xy)
         self._market, self._rng = market, self.run.rng
         self._random = random_state(self._rng)

@@ -23,7 +23,7 @@ from loclab import (
     build,
     param,
 )
-from loclab_plane_centroid.discs import nearest_distances
+from loclab_plane_centroid.discs import MOST_LISTED, nearest_distances
 from loclab_plane_centroid.draw import Outcome, draw_outcome, outcome_records
 from loclab_plane_centroid.follower import QUICK_WORK, THOROUGH_WORK, Reply, best_reply
 from loclab_plane_centroid.market import Market
@@ -113,6 +113,7 @@ class PlaneCentroid(PlaneProblem):
 
     name = "plane-centroid"
     firm = "leader"
+    default_solver = "plane-search"
 
     @dataclass(frozen=True, kw_only=True)
     class Settings(_Settings):
@@ -139,7 +140,10 @@ class PlaneCentroid(PlaneProblem):
 
     def report(self, run: Run, leader: Floats) -> None:
         """Offer a solution at its guaranteed value. One that keeps every client is optimal."""
-        run.report(leader, self.guarantee(self.reply(leader, QUICK_WORK)))
+        # A loose bound would hide a record, which some tenths of a second can often prove.
+        patient = len(self.market.xy) <= MOST_LISTED and run.seconds_left > 2
+        reply = self.reply(leader, 6 * QUICK_WORK if patient else QUICK_WORK)
+        run.report(leader, self.guarantee(reply))
         if self.same(run.best_value, self.market.total):
             run.prove_optimal()
 

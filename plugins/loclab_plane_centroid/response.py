@@ -1,8 +1,11 @@
 """Each firm's best answer to the other, for the alternating heuristic."""
 
+import math
+
 import numpy as np
 
 from loclab import BestResponse, Floats
+from loclab_plane_centroid.discs import MOST_LISTED
 from loclab_plane_centroid.follower import QUICK_WORK, best_reply
 from loclab_plane_centroid.halfplanes import recentre
 from loclab_plane_centroid.problem import PlaneCentroid
@@ -34,8 +37,10 @@ class PlaneResponse(BestResponse[PlaneCentroid]):
         return np.resize(market.outward(sites), (self.problem.p, 2))
 
     def refine(self, leader: Floats) -> Floats:
-        """Move each site to the (1|1)-centroid of the clients nearest to it."""
+        """Move each site to the (1|1)-centroid of the clients nearest to it, or of a sample."""
         market = self.problem.market
         sites = market.inward(leader)
-        recentre(market.xy, market.weights, self._standing, sites)
+        some = slice(None, None, math.ceil(len(market.xy) / (MOST_LISTED * len(sites))))
+        xy, weights = market.xy[some].copy(), market.weights[some].copy()
+        recentre(xy, weights, self._standing[some].copy(), sites)
         return market.outward(sites)

@@ -5,6 +5,7 @@ from typing import Any
 
 from loclab import InputError, Offers, Run, Solver, Stop
 from loclab_plane_centroid.curves import candidate_places, require_few_clients
+from loclab_plane_centroid.discs import require_listed
 from loclab_plane_centroid.follower import closing_replies
 from loclab_plane_centroid.halfplanes import deepest_point, heaviest_halfplanes, safe_leeway
 from loclab_plane_centroid.problem import PlaneCentroid, PlaneMedianoid
@@ -39,6 +40,7 @@ class Halfplanes(Solver):
     def check(self, problem: Any, offers: Offers) -> None:
         if (problem.p, problem.r, len(problem.opened)) != (1, 1, 0):
             raise InputError(f"solver '{self.name}' needs p = r = 1 and no site open already")
+        require_listed(problem.market.xy, f"solver '{self.name}'")
 
     def solve(self, problem: PlaneCentroid, run: Run) -> None:
         market = problem.market

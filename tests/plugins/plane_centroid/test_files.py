@@ -60,7 +60,7 @@ def test_a_drawing_in_longitude_and_latitude_keeps_to_the_region(instances):
         ([[0, 0], [1, 1]], {"p": 0}, "problem.p must be at least 1"),
         ([[0, 0], [1, 1]], {"open": [[1, 2, 3]]}, r"problem.open\[0\] must have 2 items"),
         ([[5e6, 0], [5e6, 1]], {"margin": 1e-12}, "rounding would swallow"),
-        (np.zeros((1001, 2)), {}, "at most 1,000"),
+        (np.zeros((5001, 2)), {}, "at most 5,000"),
         ([[-1.5e308, 0], [1.5e308, 0]], {}, "too far apart"),
     ],
 )

@@ -1,0 +1,70 @@
+"""The methods for large markets, on small ones."""
+
+import numpy as np
+import pytest
+
+import loclab
+from loclab.testing import check_solver
+from loclab_plane_centroid import PlaneCentroid, PlaneMedianoid, follower, search
+
+
+def markets():
+    """On a coarse grid or anywhere, with a leader on clients, between them or anywhere."""
+    for seed in range(36):
+        rng = np.random.default_rng(seed)
+        xy = rng.integers(6, size=(30, 2)) * 1.0 if seed % 2 else rng.random((30, 2))
+        leader = [xy[:3], (xy[:3] + xy[3:6]) / 2, rng.random((3, 2)) * xy.max()][seed % 3]
+        yield xy, rng.integers(9, size=30), int(rng.integers(1, 5)), leader
+
+
+@pytest.mark.parametrize("cells", [3, 4000])
+def test_a_shortlist_brackets_the_reply_among_all_cells(monkeypatch, cells):
+    monkeypatch.setattr(follower, "_QUICK_CELLS", cells)
+    for xy, weights, r, leader in markets():
+        problem = PlaneCentroid.from_points(xy, weights, p=3, r=r)
+        optimum = problem.reply(leader, np.inf).weight
+        with monkeypatch.context() as large:
+            large.setattr(follower, "MOST_LISTED", 0)
+            reply = problem.reply(leader, follower.QUICK_WORK)
+        captured = problem.market.captured(leader, problem.follower_sites(reply))
+        assert reply.weight <= weights[captured].sum() <= optimum <= reply.bound + 1e-9
+        assert reply.proved or cells == 3
+
+
+def test_the_medianoid_is_solved_from_a_shortlist(monkeypatch):
+    xy, weights, r, leader = next(markets())
+    problem = PlaneMedianoid.from_points(xy, weights, r=r, leader=leader.tolist())
+    optimum = loclab.solve(problem).objective
+    monkeypatch.setattr(follower, "MOST_LISTED", 0)
+    result = loclab.solve(problem)
+    assert (result.status, result.objective) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize(
+    ("solver", "settings"),
+    [("vns", {}), ("plane-halfplanes", {}), (None, {"neighborhood": "kl-swap"})],
+)
+def test_methods_that_list_every_cell_refuse_a_large_market(solver, settings):
+    problem = PlaneCentroid.from_points(np.arange(2002).reshape(-1, 2), p=1, r=1)
+    with pytest.raises(loclab.InputError, match="at most 1,000 clients"):
+        loclab.solve(problem, solver, **settings)
+
+
+@pytest.mark.parametrize(
+    ("spread", "settings"),
+    [(1, {"p": 3}), (0, {"p": 2}), (1, {"p": 25}), (1, {"p": 2, "open": [[0.5, 0.5], [0.5, 0.5]]})],
+)
+@pytest.mark.parametrize("most_listed", [0, 1000])
+def test_the_search_from_medians_conforms(monkeypatch, most_listed, spread, settings):
+    for name, value in {"_SMALL": 0, "_STARTS": 4, "MOST_LISTED": most_listed}.items():
+        monkeypatch.setattr(search, name, value)
+    xy = spread * np.random.default_rng(0).random((20, 2))
+    check_solver("plane-search", PlaneCentroid.from_points(xy, r=2, **settings), iterations=6)
+
+
+def test_the_first_start_is_in_the_middle_of_each_town(monkeypatch):
+    monkeypatch.setattr(search, "_SMALL", 0)
+    ring = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+    towns = PlaneCentroid.from_points(np.vstack([ring, ring + np.array([50, 0])]), p=2, r=1)
+    leader = loclab.solve(towns, stop={"iterations": 1}).solution["leader"]
+    assert np.array(sorted(leader)) == pytest.approx(np.array([[0, 0], [50, 0]]), abs=0.01)
