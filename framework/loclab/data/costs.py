@@ -76,13 +76,13 @@ def stored(costs: Costs) -> Floats | Costs:
     return costs if costs.large and not isinstance(costs, _Matrix) else costs.matrix()
 
 
-def picked(values: Any, positions: Ints | None) -> Any:
-    return values if positions is None else values.take(positions, axis=-1)
-
-
-def cheapest_of(block: Floats) -> tuple[Ints, Floats]:
-    least = block.min(axis=1)
-    return np.where(least < np.inf, block.argmin(axis=1), -1), least
+def picked(values: Any, positions: Ints | None, axis: int = -1) -> Any:
+    """Picking everything in order makes no copy."""
+    if positions is None or (
+        len(positions) == values.shape[axis] and (np.diff(positions) > 0).all()
+    ):
+        return values
+    return values.take(positions, axis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ class _Matrix(Costs):
         return all((row == row.round()).all() for row in self.values)
 
     def part(self, clients: Ints | None = None, sites: Ints | None = None) -> Costs:
-        return _Matrix(picked(self.values if clients is None else self.values[clients], sites))
+        return _Matrix(picked(picked(self.values, clients, axis=0), sites))
 
     def transposed(self) -> Costs:
         return _Matrix(self.values.T)
@@ -115,7 +115,9 @@ class _Matrix(Costs):
         return np.ascontiguousarray(self.values, dtype=np.float64)
 
     def nearest(self) -> tuple[Ints, Floats]:
-        return cheapest_of(self.values)
+        sites = self.values.argmin(axis=1)
+        least = self.values[np.arange(len(sites)), sites]
+        return np.where(least < np.inf, sites, -1), least
 
     def within(self, limits: Floats) -> Iterator[Pairs]:
         step = 1 + _BLOCK // max(1, self.shape[1])

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from loclab.core.arrays import Floats, Ints
+from loclab.core.clock import off_clock
 from loclab.core.errors import InputError
 from loclab.data.costs import Costs, Pairs, picked
 from loclab.data.geography import EARTH_RADIUS, in_space
@@ -73,7 +74,8 @@ class MeasuredCosts(Costs):
     def nearest(self) -> tuple[Ints, Floats]:
         if self.shape[1] <= _FEW_SITES:
             return self._nearest_of_few()
-        from scipy.spatial import KDTree
+        with off_clock():
+            from scipy.spatial import KDTree
 
         tree = KDTree(self.destinations.T, balanced_tree=False)
         power = {"straight": 2, "manhattan": 1, "maximum": np.inf}[self.norm]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from loclab.core.arrays import Floats, Ints
+from loclab.core.clock import off_clock
 from loclab.data.costs import Costs, Pairs, picked
 from loclab.data.network import Network
 from loclab.data.rounding import WHOLE, Rule, rounded, unrounded
@@ -65,7 +66,8 @@ class PathCosts(Costs):
         return self._rounded(self.roads.network.between(self.origins, self.destinations))
 
     def nearest(self) -> tuple[Ints, Floats]:
-        from scipy.sparse.csgraph import dijkstra
+        with off_clock():
+            from scipy.sparse.csgraph import dijkstra
 
         _, backward, exits = self.roads.arcs
         vertices, sites = np.unique(self.destinations, return_index=True)

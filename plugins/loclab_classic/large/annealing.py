@@ -53,8 +53,7 @@ class Annealer:
             rebates=np.zeros(p + 1),
             touched=np.zeros(p + 2, np.int64),
         )
-        for slot in range(p):
-            _toggle(columns, self._options, self.plan, slot)
+        _open(columns, self._options, self.plan)
 
     def sweep(self, temperature: float, times: int = 1) -> int:
         """Returns the number of swaps."""
@@ -115,6 +114,12 @@ def _best_exit(columns: Columns, plan: Plan, site: int, cheapest: int) -> tuple[
             best, least = near, losses[near] - rebates[near]
         rebates[near] = 0.0
     return best, least - gain
+
+
+@inner_kernel
+def _open(columns: Columns, options: Options, plan: Plan) -> None:
+    for slot in range(len(plan.sites)):
+        _toggle(columns, options, plan, slot)
 
 
 @inner_kernel

@@ -55,9 +55,9 @@ class CoreSearch:
                 return
 
     def _settle(self) -> None:
-        """Descend, and price each client between its two sites."""
+        """Descend on a small core, for a good solution early, and set the first prices."""
         limits = self._demand.limited(1.1 * self._least)
-        core = self._core(limits)
+        core = self._core(limits, share=0.1)
         annealer = self._annealer(self._columns(core, limits), core, self.best.sites)
         self._offer(core[annealer.descend(4)])
         first, second = annealer.plan.first, annealer.plan.second
@@ -121,7 +121,7 @@ class CoreSearch:
         limits = np.maximum(margin * np.maximum(self._prices, self.best.paid), self._least)
         return self._demand.limited(limits)
 
-    def _core(self, limits: Floats) -> Ints:
+    def _core(self, limits: Floats, share: float = 1.0) -> Ints:
         """The sites in use, and as many others as fit: the more they save, the likelier."""
         count, rng = self._demand.count, self._run.rng
         sample = rng.choice(count, min(count, 100), replace=False)
@@ -131,11 +131,11 @@ class CoreSearch:
         if self._savings.any():
             keys[np.argsort(-self._savings, kind="stable")] *= np.arange(1, count + 1)
         keys = np.where(self._shares > 0.01, -self._shares, keys)
-        return np.union1d(np.argsort(keys, kind="stable")[: self._room()], self.best.sites)
+        return np.union1d(np.argsort(keys, kind="stable")[: self._room(share)], self.best.sites)
 
-    def _room(self) -> int:
+    def _room(self, share: float = 1.0) -> int:
         entries = max(_ENTRIES, _DEPTH * len(self._prices))
-        return max(2 * self._p, int(entries / self._height))
+        return max(4 * self._p, int(share * entries / self._height))
 
     def _columns(self, sites: Ints, limits: Floats) -> Columns:
         return gather(self._demand.pairs(limits, sites), limits, len(sites))

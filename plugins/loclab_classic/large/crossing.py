@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Floats, Ints
+from loclab import Floats, Ints, off_clock
 
 
 class Solution(NamedTuple):
@@ -20,8 +20,9 @@ def crossed(best: Solution, other: Solution, count: int) -> Ints:
     Sites that the two do not share form a region if they serve a client in common. A region with a
     site more is taken along with one that has a site fewer.
     """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+    with off_clock():
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
 
     surplus = np.zeros(count + 1, np.int64)  # The last entry stands for no site.
     surplus[other.sites] += 1
