@@ -8,6 +8,7 @@ from loclab_classic.large.columns import Columns, gather
 from loclab_classic.large.crossing import Solution, crossed
 from loclab_classic.large.demand import Demand
 from loclab_classic.large.dual import ascend, bound_at
+from loclab_classic.large.narrowing import Pricing, narrowed, solutions
 
 _ENTRIES = 6_000_000
 """Of the core's columns, unless there are so many clients that each needs `_DEPTH`."""
@@ -36,6 +37,9 @@ class CoreSearch:
         self._least = self._scales = self._prices = seconds
         """No limit is below `_least`, and a price moves in proportion to its scale."""
         self._priced: Floats | None = None
+        self._strongest: Pricing | None = None
+        self._tried = np.inf
+        """The gap at which HiGHS last had a try."""
         self._level, self._height = 0.0, 1.0
         """What the last of p sites saves, and the mean length of a column."""
 
@@ -51,6 +55,8 @@ class CoreSearch:
                 self._anneal(effort)
             idle = 0 if self._run.best_value != before else idle + 1
             near = abs(before - self._run.bound) < _NEAR * before or number > _LAST_GROWTH
+            if near and idle >= _PATIENCE - 1 and not self._run.expired:
+                self._close_gap(effort)
             if until_stalled and near and idle >= _PATIENCE:
                 return
 
@@ -95,7 +101,9 @@ class CoreSearch:
         for clients, columns, charges in demand.pairs(prices, sites):
             np.add.at(savings, columns, prices[clients] - charges)
         if len(sites) == demand.count and not self._run.expired:
-            self._run.report_bound(demand.value(bound_at(prices, savings, self._p)))
+            self._run.report_bound(demand.value(bound := bound_at(prices, savings, self._p)))
+            if not self._strongest or bound > self._strongest.bound:
+                self._strongest = Pricing(bound, prices, savings)
         self._savings[:], self._savings[sites] = 0, savings
         gap = abs(self._run.best_value - self._run.bound)
         self._level = max(float(np.sort(savings)[-self._p]), min(gap / self._p, self._level))
@@ -116,6 +124,16 @@ class CoreSearch:
         found = self._offer(sites[annealer.descend()])
         beyond = np.minimum(1.2 * found.paid, 4 * limits)
         self._least = np.where(found.paid > limits, beyond, self._least)
+
+    def _close_gap(self, effort: float) -> None:
+        """Hand what the bound leaves open to HiGHS, if that is little and less than last time."""
+        total, pricing = float(self.best.paid.sum()), self._strongest
+        if not pricing or total - pricing.bound > self._tried / 2:
+            return
+        if model := narrowed(self._demand, pricing, total, self._limits(2.0)):
+            self._tried, part = total - pricing.bound, self._run.phase(share=0.7)
+            for sites in solutions(model, self._demand, int(200 * effort), part):
+                self._offer(sites)
 
     def _limits(self, margin: float) -> Floats:
         limits = np.maximum(margin * np.maximum(self._prices, self.best.paid), self._least)

@@ -14,8 +14,10 @@ from loclab_classic.large import core, critical, solve
 from loclab_classic.large.annealing import Annealer
 from loclab_classic.large.columns import gather
 from loclab_classic.large.crossing import Solution, crossed
-from loclab_classic.large.demand import Demand
+from loclab_classic.large.demand import CoverDemand, Demand
 from loclab_classic.large.dominance import mark, undominated
+from loclab_classic.large.dual import bound_at
+from loclab_classic.large.narrowing import Pricing, narrowed, solutions
 
 
 @pytest.fixture
@@ -78,8 +80,31 @@ def test_the_tree_ends_the_proof_where_the_matrix_fits(generator, monkeypatch):
     dense = loclab.solve(loclab.load(native))
     monkeypatch.setattr(forms, "MOST_DENSE", 0)
     monkeypatch.setattr(core, "_LAST_GROWTH", 2)
+    monkeypatch.setattr(core, "narrowed", lambda *_: None)
     large = loclab.solve(loclab.load(native))
     assert (large.status, large.objective) == ("optimal", dense.objective)
+
+
+@pytest.mark.parametrize("kind", [PMedian, MaxCover])
+def test_what_a_bound_leaves_open_holds_the_optimum(all_large, kind):
+    """From a random solution and rough prices, so that HiGHS has it all to do."""
+    proofs = 0
+    for seed in (0, 3, 6, 7, 10, 12, 15, 16):
+        best, run = optimum(problem := drawn(kind, seed)), Run(drawn(kind, seed), Stop(seconds=99))
+        demand = (Demand if kind is PMedian else CoverDemand)(problem, run)
+        paid = demand.served(demand.begin())[1]
+        if run.best is None:
+            continue
+        prices, savings = paid * run.rng.uniform(0.5, 1, len(paid)), np.zeros(demand.count)
+        for clients, sites, charges in demand.pairs(prices, np.arange(demand.count)):
+            np.add.at(savings, sites, prices[clients] - charges)
+        pricing = Pricing(bound_at(prices, savings, problem.p), prices, savings)
+        model = narrowed(demand, pricing, paid.sum(), np.full(len(paid), np.inf))
+        for sites in solutions(model, demand, 999, run):
+            demand.report(sites, demand.served(sites)[1])
+        assert run.best_value == pytest.approx(best) == run.bound
+        proofs += run.stopped_by == "proof"
+    assert proofs >= 5
 
 
 def test_the_bound_comes_close_on_points(all_large):
