@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,17 @@ class Costs(ABC):
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
         return np.asarray(self.matrix(), dtype)
+
+    def __getitem__(self, key: Any) -> Any:
+        """For code that takes `Dataset.costs` to be a matrix. That is then computed, and kept."""
+        return self._kept[key]
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    @cached_property
+    def _kept(self) -> Floats:
+        return self.matrix()
 
     @staticmethod
     def of(costs: "Floats | Costs") -> "Costs":

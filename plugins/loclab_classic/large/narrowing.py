@@ -60,7 +60,7 @@ def _ladders(pairs: Pairs, limits: Floats, forced: Bools, p: int) -> LinearProgr
     from scipy.sparse import coo_array
 
     order = np.lexsort((pairs[2], pairs[0]))
-    clients, sites, charges = (each[order] for each in pairs)
+    clients, sites, charges = pairs[0][order], pairs[1][order], pairs[2][order]
     starts = np.r_[True, (np.diff(clients) != 0) | (np.diff(charges) != 0)]
     owners, levels, width = clients[starts], charges[starts], len(forced)
     lowest, rungs = np.r_[True, np.diff(owners) != 0], np.arange(len(owners))

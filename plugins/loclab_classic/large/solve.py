@@ -16,9 +16,9 @@ _MOST_FOR_TREES = 40_000_000
 _FIRST_COVER_WORK = 1_000_000
 
 
-def tree_fits(problem: SiteProblem) -> bool:
+def tree_fits(problem: SiteProblem, times: int = 1) -> bool:
     """Whether the matrix, and what the exact methods build on it, stay within about 2 GB."""
-    return len(problem.clients) * len(problem.sites) <= _MOST_FOR_TREES
+    return times * len(problem.clients) * len(problem.sites) <= _MOST_FOR_TREES
 
 
 def solve_median(problem: ServiceProblem, run: Run) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from loclab import Run, Stop
+from loclab import Branching, Run, Stop
 from loclab_classic.large.solve import solve_median, tree_fits
 from loclab_classic.median.problem import PMedian
 from loclab_methods import BranchAndBound
@@ -21,6 +21,8 @@ class MedianSearch(BranchAndBound):
 
     def solve(self, problem: PMedian, run: Run) -> None:  # type: ignore[override]
         if problem.large:
+            if tree_fits(problem, times=4):  # Its first descents are the quicker on such a matrix.
+                run.use(Branching, self.branching, self.tree).root()
             solve_median(problem, run)
         if not problem.large or (tree_fits(problem) and not run.stopped_by):
             super().solve(problem, run)

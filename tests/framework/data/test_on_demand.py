@@ -1,7 +1,6 @@
 """Costs on demand against their matrices, and the rounding of distances."""
 
 import dataclasses
-import json
 
 import numpy as np
 import pytest
@@ -111,6 +110,7 @@ def test_a_large_file_is_joined_stored_and_drawn_as_a_small_one(tmp_path, reques
     large = read(tmp_path / main, loclab.DataSettings.of(data))
     assert isinstance(large.costs, Costs) and large.notes == small.notes
     assert np.array_equal(Snapshot.of(large).dataset().cost_table().costs, small.costs)
+    assert large.costs[1, 2] == small.costs[1, 2] and len(large.costs) == 3
     problem = loclab.load(tmp_path / main, "max-cover", p=1, radius=1, data=data)
     assert problem.draw(np.array([1])).layers and "costs" not in vars(problem)
 
@@ -118,6 +118,6 @@ def test_a_large_file_is_joined_stored_and_drawn_as_a_small_one(tmp_path, reques
 def test_a_solver_that_needs_the_matrix_names_one_that_does_not(all_large, monkeypatch):
     monkeypatch.setattr(memory, "_ALWAYS_FITS", 0)
     monkeypatch.setattr(memory, "_memory", lambda: 1000)
-    native = json.loads(json.dumps(loclab.generate("max-cover", n=30, p=2)))
+    native = loclab.generate("max-cover", n=30, p=2)
     with pytest.raises(InputError, match=r"30 x 30 matrix .* solver=cover-search, which needs no"):
         loclab.solve(loclab.load(native), "tabu")
