@@ -76,6 +76,7 @@ def _candidates(follower: Follower, radii: Floats, work: float) -> tuple[Words, 
     spots = np.vstack([xy[: len(chosen)], listed])
     for row, (x, y) in enumerate(spots.tolist()):
         set_cell(xy, radii, cells, row, (x, y))
+    chosen[:] = np.arange(len(chosen))
     return cells.covers[: len(spots)], beyond, bound
 
 

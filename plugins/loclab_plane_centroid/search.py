@@ -71,12 +71,13 @@ def _medians(problem: PlaneCentroid, run: Run) -> tuple[float, Floats]:
 
 
 def _nudge(problem: PlaneCentroid, run: Run) -> None:
-    """Move a fifth of the best leader's sites a little, again and again."""
-    market, rng = problem.market, run.rng
-    for _ in run.iterations():
-        sites = market.inward(run.best)
+    """Move a fifth of the best leader's sites a little, while there is time for a reply."""
+    market, rng, took = problem.market, run.rng, 0.0
+    while run.seconds_left > took and run.advance():
+        sites, began = market.inward(run.best), run.seconds
         owners, away = market.nearest(run.best)
         for site in rng.choice(problem.p, 1 + problem.p // 5, replace=False):
             reach = np.median(away[owners == site]) if site in owners else away.max()
             sites[site] += _NUDGE * reach * rng.standard_normal(2)
         problem.report(run, market.outward(sites))
+        took = run.seconds - began

@@ -31,6 +31,18 @@ def test_a_shortlist_brackets_the_reply_among_all_cells(monkeypatch, cells):
         assert reply.proved or cells == 3
 
 
+@pytest.mark.parametrize("covered", [3, 30])
+def test_closing_replies_from_a_shortlist_ignore_what_was_chosen_before(monkeypatch, covered):
+    xy, weights, r, _ = next(markets())
+    problem = PlaneCentroid.from_points(xy, weights, p=covered, r=r)
+    optimum = problem.reply(xy[:covered], np.inf).weight
+    monkeypatch.setattr(follower, "MOST_LISTED", 0)
+    rival = problem.market.follower(r)
+    rival.chosen.fill(1 << 40)
+    *_, reply = follower.closing_replies(rival, problem.market.radii(xy[:covered]))
+    assert reply.weight == reply.bound == optimum
+
+
 def test_the_medianoid_is_solved_from_a_shortlist(monkeypatch):
     xy, weights, r, leader = next(markets())
     problem = PlaneMedianoid.from_points(xy, weights, r=r, leader=leader.tolist())
