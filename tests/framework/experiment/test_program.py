@@ -79,10 +79,9 @@ def test_a_target_ends_a_program_that_never_flushes(solve):
     assert (result.objective, result.stopped_by) == (2, "target")
 
 
-def test_last_words_after_the_limit_are_kept_as_late(solve):
-    script = "trap 'sleep 0.04; say 1; say 0; exit' TERM; sleep 600 & wait"
-    result = solve(program(script), stop={"seconds": 0.5})
-    assert (result.objective, result.late) == (2, True)
+def test_a_program_that_answers_only_when_it_is_ended_is_heard(solve):
+    result = solve(program("trap 'say 1; exit' TERM; sleep 600 & wait"), stop={"seconds": 1})
+    assert (result.status, result.objective) == ("feasible", 2)
 
 
 @pytest.mark.parametrize(
