@@ -5,6 +5,7 @@ import numpy as np
 from loclab import Floats, Ints
 from loclab_classic.large.annealing import Annealer
 from loclab_classic.large.columns import Columns, gather
+from loclab_classic.large.critical import CriticalCovers
 from loclab_classic.large.crossing import Solution, crossed
 from loclab_classic.large.demand import Demand
 from loclab_classic.large.dual import ascend, bound_at
@@ -17,6 +18,7 @@ _MOST_PRICED = 1e9
 """The pairs in a pricing of the sites. With more, it takes a sample and gives no bound."""
 _MARGIN = 1.3
 """A client's list reaches so many times as far as its price."""
+_COVER_WORK = 30_000_000
 _LAST_GROWTH = 14
 """The round from which the work stays the same."""
 _PATIENCE, _NEAR = 3, 2e-3
@@ -55,6 +57,8 @@ class CoreSearch:
                 self._anneal(effort)
             idle = 0 if self._run.best_value != before else idle + 1
             near = abs(before - self._run.bound) < _NEAR * before or number > _LAST_GROWTH
+            if near and self._run.bound == self._demand.value(0) and not self._run.expired:
+                self._cover_all(effort)
             if near and idle >= _PATIENCE - 1 and not self._run.expired:
                 self._close_gap(effort)
             if until_stalled and near and idle >= _PATIENCE:
@@ -124,6 +128,12 @@ class CoreSearch:
         found = self._offer(sites[annealer.descend()])
         beyond = np.minimum(1.2 * found.paid, 4 * limits)
         self._least = np.where(found.paid > limits, beyond, self._least)
+
+    def _cover_all(self, effort: float) -> None:
+        """Where the bound lets nobody pay, the last clients matter however little they weigh."""
+        covers = CriticalCovers(self._demand, self.best.sites)
+        if covers.attempt(1e-300, int(_COVER_WORK * effort), thorough=False) == "covered":
+            self._offer(covers.sites)
 
     def _close_gap(self, effort: float) -> None:
         """Hand what the bound leaves open to HiGHS, if that is little and less than last time."""

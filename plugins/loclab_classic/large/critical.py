@@ -55,9 +55,8 @@ class CriticalCovers:
         missed[self._critical] = False
         clients, most = np.flatnonzero(missed), np.zeros(self._demand.count + 1)
         np.maximum.at(most, nearest[clients], paid[clients])
-        clients = clients[paid[clients] == most[nearest[clients]]]
-        clients = self._run.rng.permutation(clients)
-        stranded = clients[nearest[clients] < 0][: self._demand.p]
+        stranded = self._run.rng.permutation(clients[nearest[clients] < 0])[: self._demand.p]
+        clients = self._run.rng.permutation(clients[paid[clients] == most[nearest[clients]]])
         return np.union1d(stranded, clients[np.unique(nearest[clients], return_index=True)[1]])
 
     def _adopt(self, pool: Ints) -> None:

@@ -107,6 +107,15 @@ def test_what_a_bound_leaves_open_holds_the_optimum(all_large, kind):
     assert proofs >= 5
 
 
+def test_a_cover_of_all_is_found_for_clients_too_light_to_anneal_for(all_large):
+    xy = np.random.default_rng(0).random((150, 2))
+    radius = loclab.solve(PCenter.from_points(xy, p=12)).objective
+    weights = np.where(np.arange(150) < 3, 1e7, 1)
+    all_large.setattr(CoverDemand, "sweeps", 1)
+    problem = MaxCover.from_points(xy, weights=weights, p=12, radius=radius)
+    assert loclab.solve(problem, stop={"iterations": 2}).objective == weights.sum()
+
+
 def test_the_bound_comes_close_on_points(all_large):
     result = loclab.solve(
         loclab.load(loclab.generate("p-median", n=400, p=40)), stop={"iterations": 4}
