@@ -28,7 +28,7 @@ def tables(bench: Bench) -> Iterator[Table]:
 def published(bench: Bench, folder: Path) -> Table:
     with (folder / "values.csv").open(encoding="utf-8") as file:
         cases = list(csv.DictReader(file))
-    limit = 2 if bench.quick else 60
+    limit = 1 if bench.quick else 60
     rows = [against(case, folder, limit) for case in (cases[6::18] if bench.quick else cases)]
     method = (
         f"The default solver for {limit} s, in a process of its own, whose peak memory is given. "
@@ -48,7 +48,7 @@ def against(case: Mapping[str, str], folder: Path, limit: float) -> dict[str, An
 
 
 def generated(bench: Bench) -> Table:
-    scale, limit = (10, 2) if bench.quick else (1, 60)
+    scale, limit = (10, 1) if bench.quick else (1, 60)
     vertices, points = 100_000 // scale, 1_000_000 // scale
     cases = {
         f"p-median, p = 100, a street grid of {vertices:,} vertices": partial(streets, vertices),
