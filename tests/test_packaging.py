@@ -9,12 +9,13 @@ import loclab
 
 ROOT = Path(__file__).parents[1]
 PUBLIC = """
-BestResponse Bools Branching Capability Case Companion CostTable DataSettings Dataset Discs Drawing
-Evaluation Field Floats Folder Generator InputError Ints Layer LinearModel LinearProgram Markers
-Move Neighborhood Network Node Offers Params PlainNeighborhood Points Problem Projection Range
-Reader Record Rectangles Relaxation Result Run Segments Sense Solver Source Stop TabuList Tuning
-Words build choose embed generate hookimpl listing load native_dataset network_layout off_clock
-param register require_memory run solve tune unknown
+Acceptance BestResponse Bools Branching Capability Case Companion Construction CostSource CostTable
+Costs DataSettings Dataset Discs Drawing Evaluation Field Floats Folder Generator InputError Ints
+Layer LinearModel LinearProgram ListedCosts Markers MeasuredCosts Move Neighborhood Network Node
+Offers Params Part PlainConstruction PlainNeighborhood PlainRecombination Points Problem Projection
+Range Reader Recombination Record Rectangles Relaxation Result Run Segments Sense Solver Source Stop
+TabuList Tuning Words build choose embed generate hookimpl listing load native_dataset
+network_layout off_clock param register require_memory run solve solver tune unknown
 """
 
 
