@@ -1,6 +1,7 @@
 """Work by an outside library, which goes on apart from the run while the run keeps the time."""
 
 import ctypes
+import itertools
 import queue
 import threading
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ Send = Callable[[Any], bool]
 
 _POLL_SECONDS = 0.01
 _PATIENCE_SECONDS = 0.1
+_POLLS_BETWEEN_TRIES = 10
 _END = object()
 
 
@@ -65,7 +67,7 @@ def unless_expired(
 
     The call then gets an exception at its next line of Python, so it must change nothing shared.
     """
-    lock, working = threading.Lock(), set()
+    lock, working, tries = threading.Lock(), set(), itertools.count()
 
     def work(send: Send) -> None:
         working.add(threading.get_ident())
@@ -78,8 +80,9 @@ def unless_expired(
 
     def break_off() -> None:
         with lock:
-            if working:
-                thread, error = ctypes.c_ulong(working.pop()), ctypes.py_object(SystemExit)
+            # It is sent again now and then, since one that meets a finaliser is swallowed.
+            if working and next(tries) % _POLLS_BETWEEN_TRIES == 0:
+                thread, error = ctypes.c_ulong(*working), ctypes.py_object(SystemExit)
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, error)
         halt()
 
