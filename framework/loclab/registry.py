@@ -72,6 +72,7 @@ class Registry:
         self.failures: dict[str, str] = {}
         self.disabled: list[str] = []
         self.entries: dict[str, list[Entry]] = {kind: [] for kind in KINDS}
+        self._offers: dict[type, Offers] = {}
 
     def discover(self) -> None:
         """Load the `loclab` entry points, except those named in LOCLAB_DISABLE_PLUGINS."""
@@ -107,6 +108,7 @@ class Registry:
         def other(each: Plugin) -> bool:
             return (each.name, each.package) != (plugin.name, plugin.package)
 
+        self._offers.clear()
         self.plugins = list(filter(other, self.plugins))
         for entries in self.entries.values():
             entries[:] = [entry for entry in entries if other(entry.plugin)]
@@ -138,6 +140,11 @@ class Registry:
 
     def offers(self, problem: type[Problem[Any]]) -> Offers:
         """The capabilities of a problem. Those of its own plugin come first, as its defaults."""
+        if problem not in self._offers:
+            self._offers[problem] = self._fitting(problem)
+        return list(self._offers[problem])
+
+    def _fitting(self, problem: type[Problem[Any]]) -> Offers:
         home = self.plugin_of(problem)
         fitting = [e for e in self.entries["capability"] if issubclass(problem, e.component.fits)]
         if clash := clashes(fitting):
