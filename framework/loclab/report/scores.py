@@ -85,7 +85,8 @@ def score(folder: Folder, runs: pd.DataFrame) -> Scores:
         name: Yardstick.of(folder.cases[name], rows["objective"].dropna().tolist())
         for name, rows in by_case
     }
-    horizons = runs["stop.seconds"].fillna(runs["seconds"]).groupby(runs["case"]).max()
+    limits = runs["stop.seconds"].astype(float)
+    horizons = limits.fillna(runs["seconds"]).groupby(runs["case"]).max()
     curves, measured = defaultdict(list), []
     for case, solver, key in zip(runs["case"], runs["solver"], runs["key"], strict=True):
         result, yardstick = folder.result(key), yardsticks[case]
