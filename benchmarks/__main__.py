@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.bench import Bench, Table
-from loclab.experiment.provenance import processor
+from loclab.experiment.stored.provenance import processor
 
 HERE = Path(__file__).parent
 TOPICS = sorted(path.stem for path in (HERE / "topics").glob("[a-z]*.py"))

@@ -3,6 +3,8 @@
 import ast
 import subprocess
 import sys
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -13,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = ["core", "data", "config", "experiment", "report", "cli"]
 HOMES = {
     ("hydra", "omegaconf"): "loclab.config",
-    ("mlflow",): "loclab.experiment.mlflow_store",
+    ("mlflow",): "loclab.experiment.tracking.mlflow_store",
     ("optuna",): "loclab.experiment.tuning",
     ("dask", "distributed"): "loclab.experiment",
     ("matplotlib",): "loclab.report",
@@ -51,8 +53,23 @@ def test_layers_import_only_downwards():
         for module, imported, _ in imports("framework")
         if None not in (layer(module), layer(imported)) and layer(imported) > layer(module)
     }
-    # A run ends by asking for its report, which then reads the folder as any other reader would.
-    assert {imported for _, imported in upwards} <= {"loclab.report"}
+    assert not upwards
+
+
+def test_no_files_import_each_other_in_a_circle():
+    """An import within a function, or for type checking alone, counts too."""
+    needs = defaultdict(set)
+    for module, imported, names in [*imports("framework"), *imports("plugins")]:
+        needs[module.removesuffix(".__init__")].add((imported, tuple(names) or ("",)))
+    graph = {
+        module: {
+            f"{imported}.{name}" if f"{imported}.{name}" in needs else imported
+            for imported, names in wanted
+            for name in names
+        }
+        for module, wanted in needs.items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) > len(needs)
 
 
 def test_plugins_use_the_public_api_alone():

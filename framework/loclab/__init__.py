@@ -10,7 +10,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from loclab.api import *  # noqa: F403
-    from loclab.experiment import *  # noqa: F403
+    from loclab.experiment import Case as Case
+    from loclab.experiment import Folder as Folder
+    from loclab.experiment import Tuning as Tuning
+    from loclab.running import run as run
+    from loclab.running import tune as tune
 else:
 
     def __getattr__(name: str) -> object:

@@ -3,7 +3,7 @@
 from loclab.config.solvers import solver
 from loclab.core.arrays import Bools, Floats, Ints, Words
 from loclab.core.branching import Branching, Node
-from loclab.core.capability import Capability, Offers, choose
+from loclab.core.capability import Capability
 from loclab.core.clock import off_clock
 from loclab.core.construction import Construction, PlainConstruction
 from loclab.core.drawing import Discs, Drawing, Layer, Markers, Record, Rectangles, Segments
@@ -11,6 +11,7 @@ from loclab.core.errors import InputError, listing, unknown
 from loclab.core.fields import Field
 from loclab.core.linear import LinearModel, LinearProgram
 from loclab.core.neighborhood import Move, Neighborhood, PlainNeighborhood, TabuList
+from loclab.core.offers import Offers, choose
 from loclab.core.params import Params, Range, build, param
 from loclab.core.part import Part
 from loclab.core.problem import Evaluation, Problem, Sense

@@ -15,8 +15,9 @@ import pluggy
 from loclab import hooks
 from loclab.adapters.functions import as_solver_class
 from loclab.adapters.program import Program
-from loclab.core.capability import Capability, Offers
+from loclab.core.capability import Capability
 from loclab.core.errors import InputError, unknown
+from loclab.core.offers import Offers
 from loclab.core.params import parameters
 from loclab.core.part import parts_of
 from loclab.core.problem import Problem

@@ -1,13 +1,13 @@
 """The maxisum location problem on a network, with a transport budget (after Zabudsky)."""
 
 from loclab import hookimpl
-from loclab_maxisum.analysis import Analysis, analyse
-from loclab_maxisum.branching import EdgeBranching
+from loclab_maxisum.exact.analysis import Analysis, analyse
+from loclab_maxisum.exact.branching import EdgeBranching
+from loclab_maxisum.exact.solver import MaxisumSweep
 from loclab_maxisum.generate import Roads, Tangle
-from loclab_maxisum.neighborhoods import AdjacentEdges
+from loclab_maxisum.heuristics.neighborhoods import AdjacentEdges
+from loclab_maxisum.heuristics.recombination import Between
 from loclab_maxisum.problem import Location, NetworkMaxisum
-from loclab_maxisum.recombination import Between
-from loclab_maxisum.solver import MaxisumSweep
 
 __all__ = ["Analysis", "Location", "MaxisumSweep", "NetworkMaxisum", "analyse"]
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from loclab import Drawing, Floats, Ints, Layer, Markers, Segments, network_layout
-from loclab_maxisum.analysis import Analysis, Table
+from loclab_maxisum.exact.analysis import Analysis, Table
+from loclab_maxisum.exact.sweep import Sweep
 from loclab_maxisum.instance import Instance, Location
-from loclab_maxisum.sweep import Sweep
 
 _MOST_SWEPT = 10**9
 """Vertices times edges. Beyond this, the sweep would take far longer than the solution did."""

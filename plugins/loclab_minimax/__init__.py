@@ -1,14 +1,14 @@
 """The minimax location of linked facilities on a network, within distance limits."""
 
 from loclab import hookimpl
-from loclab_minimax.assembly import Placing, Regional
-from loclab_minimax.branching import Threshold
+from loclab_minimax.exact.branching import Threshold
+from loclab_minimax.exact.linear import Assignment
+from loclab_minimax.exact.sequential import Sequential
+from loclab_minimax.exact.tree import MinimaxTree
 from loclab_minimax.generate import Hard, Uniform
-from loclab_minimax.linear import Assignment
-from loclab_minimax.neighborhoods import Relocate
+from loclab_minimax.heuristics.assembly import Placing, Regional
+from loclab_minimax.heuristics.neighborhoods import Relocate
 from loclab_minimax.problem import NetworkMinimax
-from loclab_minimax.sequential import Sequential
-from loclab_minimax.tree import MinimaxTree
 
 __all__ = ["MinimaxTree", "NetworkMinimax"]
 

@@ -1,14 +1,14 @@
 """The Weber problem on the plane, with the rectilinear metric and forbidden rectangles."""
 
 from loclab import hookimpl
-from loclab_weber.assembly import Settling, Sides
-from loclab_weber.branching import ZoneBranching
+from loclab_weber.exact.branching import ZoneBranching
+from loclab_weber.exact.linear import HullModel, PaperModel, TightModel
+from loclab_weber.exact.paper import PaperBranching
+from loclab_weber.exact.solvers import Hull, SingleFacility, WithoutZones
 from loclab_weber.generate import HardFamily, PaperFamily
-from loclab_weber.linear import HullModel, PaperModel, TightModel
-from loclab_weber.neighborhoods import Regions
-from loclab_weber.paper import PaperBranching
+from loclab_weber.heuristics.assembly import Settling, Sides
+from loclab_weber.heuristics.neighborhoods import Regions
 from loclab_weber.problem import PlaneWeber
-from loclab_weber.solvers import Hull, SingleFacility, WithoutZones
 
 __all__ = ["PlaneWeber"]
 

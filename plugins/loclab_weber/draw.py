@@ -1,27 +1,41 @@
 """A solution as a map and as a table, in the user's coordinates."""
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Bools, Drawing, Floats, Layer, Markers, Record, Rectangles, Segments
-
-if TYPE_CHECKING:
-    from loclab_weber.problem import PlaneWeber
+from loclab import Bools, Drawing, Floats, Layer, Markers, Points, Record, Rectangles, Segments
+from loclab_weber.plane.zones import Zones
 
 _MOST_LINKS = 300
 """More links than this would hide the map, so only the critical ones are drawn."""
 _MOST_NAMES = 25
 
 
-def drawing(problem: "PlaneWeber", solution: Floats) -> Drawing:
-    """Zones, facilities and links. The critical links, the costliest, follow the axes."""
-    places, zones = problem.places, problem.user_zones
+class Placed(NamedTuple):
+    """The new facilities. Each has a link to every end: the fixed points, and then themselves."""
+
+    places: Points
+    facilities: tuple[str, ...]
+    points: Floats
+    weights: Floats
+    distances: Floats
+    tolerance: float
+
+    def critical(self) -> Bools:
+        """The costliest links."""
+        costs = self.weights * self.distances
+        return (costs > 0) & np.isclose(costs, costs.max(), rtol=1e-9, atol=self.tolerance)
+
+
+def drawing(placed: Placed, zones: Zones) -> Drawing:
+    """Zones, facilities and links. The critical links follow the axes."""
+    places, new = placed.places, placed.points
     assert places.xy is not None
-    new = problem.to_user(solution)
     ends = np.concatenate([places.xy, new])
-    linked = np.hstack([problem.fixed_weights, np.triu(problem.mutual_weights)]) > 0
-    critical = linked & _critical(problem, np.hstack(problem.link_costs(solution)))
+    linked = np.triu(placed.weights, len(places)) > 0
+    linked[:, : len(places)] = placed.weights[:, : len(places)] > 0
+    critical = linked & placed.critical()
 
     layers: list[Layer] = []
     if zones.allowed is not None:
@@ -36,20 +50,18 @@ def drawing(problem: "PlaneWeber", solution: Floats) -> Drawing:
         turns = np.column_stack([ends[other, 0], new[facility, 1]])
         legs = np.concatenate([new[facility], turns]), np.concatenate([turns, ends[other]])
         layers.append(Segments(*legs, "critical links", "alert", bold=True))
-    names = problem.facilities if len(new) <= _MOST_NAMES else ()
-    layers.append(Markers(places.xy, "fixed points", weights=problem.fixed_weights.max(axis=0)))
+    names = placed.facilities if len(new) <= _MOST_NAMES else ()
+    heaviest = placed.weights[:, : len(places)].max(axis=0)
+    layers.append(Markers(places.xy, "fixed points", weights=heaviest))
     layers.append(Markers(new, "new facilities", "primary", "star", names=names))
     return Drawing(layers, "geographic" if places.geographic else "plane")
 
 
-def records(problem: "PlaneWeber", solution: Floats) -> list[Record]:
+def records(placed: Placed) -> list[Record]:
     """Every new facility and every fixed point, each with its costliest link."""
-    to_fixed, to_new = problem.link_costs(solution)
-    costs = np.hstack([to_fixed, to_new])
-    weights = np.hstack([problem.fixed_weights, problem.mutual_weights])
-    critical = _critical(problem, costs)
-    ids = (*problem.places.ids, *problem.facilities)
-    ends = np.concatenate([problem.fixed, solution])
+    places, facilities, points, weights, distances, _ = placed
+    costs, critical = weights * distances, placed.critical()
+    ids = (*places.ids, *facilities)
 
     def link(facility: int, end: int, name: str) -> dict[str, str | float | None]:
         if not weights[facility, end]:
@@ -57,26 +69,21 @@ def records(problem: "PlaneWeber", solution: Floats) -> list[Record]:
         return {
             "linked_to": name,
             "weight": float(weights[facility, end]),
-            "distance": float(np.abs(solution[facility] - ends[end]).sum()),
+            "distance": float(distances[facility, end]),
             "cost": float(costs[facility, end]),
             "critical": "yes" if critical[facility, end] else "no",
         }
 
     ranks = np.where(weights > 0, costs, -1)
-    points = problem.to_user(solution).tolist()
     sites = [
-        Record("site", problem.facilities[new], tuple(points[new]), link(new, end, ids[end]))
+        Record("site", facilities[new], tuple(points[new].tolist()), link(new, end, ids[end]))
         for new, end in enumerate(ranks.argmax(axis=1))
     ]
     clients = [
-        Record("client", ids[end], problem.places.position(end), link(new, end, sites[new].id))
-        for end, new in enumerate(ranks[:, : len(problem.fixed)].argmax(axis=0))
+        Record("client", ids[end], places.position(end), link(new, end, sites[new].id))
+        for end, new in enumerate(ranks[:, : len(places)].argmax(axis=0))
     ]
     return sites + clients
-
-
-def _critical(problem: "PlaneWeber", costs: Floats) -> Bools:
-    return (costs > 0) & np.isclose(costs, costs.max(), rtol=1e-9, atol=problem.tolerance)
 
 
 def _in_view(corners: Floats, points: Floats) -> Floats:

@@ -22,9 +22,10 @@ from loclab import (
     Sense,
     param,
 )
-from loclab_weber import checks, draw
-from loclab_weber.boxes import intersections, nearest_regions
-from loclab_weber.zones import Zones
+from loclab_weber import checks
+from loclab_weber.draw import Placed, drawing, records
+from loclab_weber.plane.boxes import intersections, nearest_regions
+from loclab_weber.plane.zones import Zones
 
 _NATIVE_KEYS = (
     *("problem", "criterion", "fixed", "clients"),
@@ -171,7 +172,13 @@ class PlaneWeber(Problem[Floats]):
         return ", ".join([*parts, self.criterion])
 
     def draw(self, solution: Floats) -> Drawing:
-        return draw.drawing(self, solution)
+        return drawing(self._placed(solution), self.user_zones)
 
     def records(self, solution: Floats) -> Sequence[Record]:
-        return draw.records(self, solution)
+        return records(self._placed(solution))
+
+    def _placed(self, solution: Floats) -> Placed:
+        ends = np.concatenate([self.fixed, solution])
+        weights = np.hstack([self.fixed_weights, self.mutual_weights])
+        links = weights, np.abs(solution[:, None] - ends).sum(axis=2), self.tolerance
+        return Placed(self.places, self.facilities, self.to_user(solution), *links)

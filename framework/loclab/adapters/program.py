@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from loclab.adapters.launch import Launch
-from loclab.core.capability import Offers
 from loclab.core.clock import off_clock, thread_clock
 from loclab.core.errors import InputError, SolverFailure, listing, unknown
 from loclab.core.fields import Field
 from loclab.core.instance import facts_of
+from loclab.core.offers import Offers
 from loclab.core.params import Parameter, param
 from loclab.core.problem import Problem
 from loclab.core.run import Run

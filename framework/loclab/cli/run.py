@@ -30,14 +30,14 @@ from loclab.config.experiment import Experiment, compose_experiment
 from loclab.core.params import flattened
 from loclab.core.problem import same
 from loclab.core.result import FAILED
-from loclab.experiment.executors import executor_for
+from loclab.experiment.execution.executors import executor_for
 from loclab.experiment.folder import JOURNAL, Folder
-from loclab.experiment.identity import OtherCode, former_tasks, notice
-from loclab.experiment.journal import Journal
+from loclab.experiment.keys.identity import OtherCode, former_tasks, notice
 from loclab.experiment.plan import Plan, make_plan
-from loclab.experiment.running import run_plan
 from loclab.experiment.session import output_folder
-from loclab.experiment.tracking import check_tracking, ui_command
+from loclab.experiment.stored.journal import Journal
+from loclab.experiment.tracking.mirror import check_tracking, ui_command
+from loclab.running import run_and_report
 
 _MOST_ROWS = 20
 _MOST_FAILURES = 5
@@ -56,7 +56,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.dry_run:
         print(plan_text(plan), _work_text(plan), sep="\n\n")
         return 0
-    return finish(run_plan(composed, plan), plan.settings)
+    return finish(run_and_report(composed, plan), plan.settings)
 
 
 def plan_text(plan: Plan) -> str:

@@ -30,7 +30,7 @@ from loclab.config.limits import stop_for
 from loclab.config.solvers import make_solver
 from loclab.core.instance import facts_of
 from loclab.core.result import Result, warnings_in
-from loclab.experiment.tracking import check_tracking, log_solve
+from loclab.experiment.tracking.mirror import check_tracking, log_solve
 from loclab.solving import execute, solution_in
 
 _KEYS = ("problem", "solver", "stop", "seed", "threads", "start", "data", "tracking")

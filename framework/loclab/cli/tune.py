@@ -28,8 +28,10 @@ from loclab.config.experiment import compose_experiment
 from loclab.core.errors import listing
 from loclab.experiment.tuning.outcome import Tuning
 from loclab.experiment.tuning.planning import TuningPlan, plan_tuning
+from loclab.experiment.tuning.preset import BEST
 from loclab.experiment.tuning.space.dimension import Dimension
 from loclab.experiment.tuning.verdict import worded, worded_interval
+from loclab.running import tune_and_report
 
 __all__ = ["configure", "main"]
 
@@ -39,9 +41,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.dry_run:
         print(_plan_text(plan))
         return 0
-    from loclab.experiment.tuning.procedure import BEST, run_tuning
-
-    folder, tuning = run_tuning(plan)
+    folder, tuning = tune_and_report(plan)
     print(_outcome_text(tuning), end="\n\n")
     return finish(folder, plan.composed.common, ["settings", shlex.quote(str(folder.path / BEST))])
 

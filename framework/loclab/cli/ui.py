@@ -23,9 +23,9 @@ import psutil
 from loclab.cli import settings
 from loclab.core.errors import InputError
 from loclab.core.params import Parameter
-from loclab.experiment.mlflow_database import fold_log, settle
-from loclab.experiment.mlflow_store import ENVIRONMENT
-from loclab.experiment.tracking import check_tracking, without_password
+from loclab.experiment.tracking.mirror import check_tracking, without_password
+from loclab.experiment.tracking.mlflow_database import fold_log, settle
+from loclab.experiment.tracking.mlflow_store import ENVIRONMENT
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 5000

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from loclab.core.capability import Offers
+from loclab.core.offers import Offers
 from loclab.core.params import Component, Params
 from loclab.core.problem import Problem
 from loclab.core.run import Run

@@ -8,22 +8,20 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from loclab.experiment.folder import Case, Folder
-    from loclab.experiment.running import run
     from loclab.experiment.tuning.outcome import Tuning
-    from loclab.experiment.tuning.procedure import tune
 
 __all__ = ["Case", "Folder", "Tuning", "run", "tune"]
 
 _HOMES = {
-    "Case": "folder",
-    "Folder": "folder",
-    "Tuning": "tuning.outcome",
+    "Case": "experiment.folder",
+    "Folder": "experiment.folder",
+    "Tuning": "experiment.tuning.outcome",
     "run": "running",
-    "tune": "tuning.procedure",
+    "tune": "running",
 }
 
 
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(f"loclab.{_HOMES[name]}"), name)

@@ -12,8 +12,8 @@ from loclab.core.params import flattened
 from loclab.core.problem import Problem, Sense
 from loclab.core.result import Result
 from loclab.data.source import Source
-from loclab.experiment.journal import Journal
-from loclab.experiment.snapshot import Snapshot
+from loclab.experiment.stored.journal import Journal
+from loclab.experiment.stored.snapshot import Snapshot
 from loclab.experiment.tuning.outcome import Tuning
 from loclab.loading import build_problem
 

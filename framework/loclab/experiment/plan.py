@@ -19,14 +19,14 @@ from loclab.core.referee import plain
 from loclab.core.result import warnings_in
 from loclab.core.solver import Solver
 from loclab.core.stop import Stop
-from loclab.experiment.best_known import BestKnown
-from loclab.experiment.entrants import Entrant, entrants_of
-from loclab.experiment.fingerprint import Fingerprints, digest
 from loclab.experiment.folder import Case, Cell
-from loclab.experiment.identity import task_digest
-from loclab.experiment.instances import MOST_RUNS, Instance, instances_of, seed_list
-from loclab.experiment.published import published_results
-from loclab.experiment.snapshot import Snapshot
+from loclab.experiment.inputs.best_known import BestKnown
+from loclab.experiment.inputs.entrants import Entrant, entrants_of
+from loclab.experiment.inputs.instances import MOST_RUNS, Instance, instances_of, seed_list
+from loclab.experiment.inputs.published import published_results
+from loclab.experiment.keys.fingerprint import Fingerprints, digest
+from loclab.experiment.keys.identity import task_digest
+from loclab.experiment.stored.snapshot import Snapshot
 from loclab.loading import build_problem
 from loclab.registry import registry
 from loclab.solving import checked_start

@@ -13,16 +13,16 @@ from loclab.config.experiment import Composed, Experiment
 from loclab.core.errors import InputError
 from loclab.core.result import Result
 from loclab.core.stop import Stop
-from loclab.experiment.executors import Executor, executor_for
+from loclab.experiment.execution.executors import Executor, executor_for
+from loclab.experiment.execution.task import Task
 from loclab.experiment.folder import Folder, described
-from loclab.experiment.identity import OtherCode, notice
-from loclab.experiment.journal import Finished
-from loclab.experiment.mlflow_store import Entry
+from loclab.experiment.keys.identity import OtherCode, notice
 from loclab.experiment.plan import Job, Plan
 from loclab.experiment.progress import Progress
 from loclab.experiment.store import Store, open_store
-from loclab.experiment.task import Task
-from loclab.experiment.tracking import Mirror, check_tracking
+from loclab.experiment.stored.journal import Finished
+from loclab.experiment.tracking.mirror import Mirror, check_tracking
+from loclab.experiment.tracking.mlflow_store import Entry
 
 _log = logging.getLogger("loclab")
 
@@ -74,15 +74,6 @@ class Session:
 
     def succeeded(self, job: Job) -> bool:
         return self.store.journal.succeeded(self._key(job))
-
-    def conclude(self) -> Folder:
-        """Write the table and the report."""
-        folder = self.store.write_table()
-        if self._plan.settings.report:
-            from loclab.report import write_report
-
-            write_report(folder.path)
-        return folder
 
     def _key(self, job: Job) -> str:
         return self.store.kept.get(job.key, job.key)
@@ -183,3 +174,13 @@ def open_session(composed: Composed, plan: Plan, tunes: str | None = None) -> It
                 store.write_table()
             mirror.close("KILLED", {})
             raise
+
+
+def run_plan(composed: Composed, plan: Plan) -> Folder:
+    with open_session(composed, plan) as session:
+        session.complete(plan)
+        failed = sum(not session.succeeded(job) for job in plan.jobs())
+        session.mirror.close(
+            "FAILED" if failed else "FINISHED", {"runs": len(plan), "failed": failed}
+        )
+        return session.store.write_table()

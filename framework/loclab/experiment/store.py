@@ -26,10 +26,10 @@ from loclab.experiment.folder import (
     read_manifest,
     snapshot_path,
 )
-from loclab.experiment.identity import former_tasks
-from loclab.experiment.journal import Journal
+from loclab.experiment.keys.identity import former_tasks
 from loclab.experiment.plan import Plan
-from loclab.experiment.provenance import provenance
+from loclab.experiment.stored.journal import Journal
+from loclab.experiment.stored.provenance import provenance
 from loclab.experiment.tuning.outcome import Tuning
 from loclab.export import write_csv
 from loclab.files import replacing, write_text

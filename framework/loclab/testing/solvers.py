@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from loclab.config.solvers import make_solver
-from loclab.core.capability import Capability, Offers
+from loclab.core.capability import Capability
 from loclab.core.fields import Field
+from loclab.core.offers import Offers
 from loclab.core.problem import Problem
 from loclab.core.referee import conduct
 from loclab.core.result import Result

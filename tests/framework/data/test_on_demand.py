@@ -9,7 +9,7 @@ import loclab
 from loclab import Costs, Dataset, InputError, ListedCosts, MeasuredCosts, Network, Points
 from loclab.data import costs as forms
 from loclab.data import measured, memory
-from loclab.experiment.snapshot import Snapshot
+from loclab.experiment.stored.snapshot import Snapshot
 from loclab.loading import read
 from loclab_formats.contents import pairs
 

@@ -10,7 +10,7 @@ from loclab import InputError, Sense, native_dataset
 from loclab.config.experiment import compose_experiment
 from loclab.experiment import Folder, run
 from loclab.experiment.plan import make_plan
-from loclab.experiment.snapshot import Snapshot
+from loclab.experiment.stored.snapshot import Snapshot
 
 
 def line(path, *xs):

@@ -12,8 +12,9 @@ import psutil
 import pytest
 import sqlalchemy
 
-from loclab.experiment import Folder, mlflow_store, run, tune
-from loclab.experiment.tracking import Tracking, log_solve
+from loclab.experiment import Folder, run, tune
+from loclab.experiment.tracking import mlflow_store
+from loclab.experiment.tracking.mirror import Tracking, log_solve
 
 pytestmark = pytest.mark.xdist_group("mlflow")
 

@@ -10,7 +10,7 @@ from loclab import InputError, Result, Sense
 from loclab.config.experiment import compose_experiment
 from loclab.experiment import Folder, run, tune
 from loclab.experiment.tuning.losses import Losses
-from loclab.experiment.tuning.procedure import plan_tuning
+from loclab.experiment.tuning.planning import plan_tuning
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 import pytest
 
-from loclab.experiment.snapshot import Snapshot
+from loclab.experiment.stored.snapshot import Snapshot
 from tests.plugins.formats.samples import FILES, GEOJSON, content
 
 RELEASED = {

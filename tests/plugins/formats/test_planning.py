@@ -10,7 +10,7 @@ import pytest
 import loclab
 from loclab import InputError, Params, Segments, param
 from loclab.cli import main
-from loclab.experiment.snapshot import Snapshot
+from loclab.experiment.stored.snapshot import Snapshot
 from loclab.loading import build_problem
 from loclab_classic import PMedian
 

@@ -10,7 +10,7 @@ import pytest
 import loclab
 from loclab import Branching, Field, Run, Stop
 from loclab_maxisum import Location, MaxisumSweep, NetworkMaxisum, analyse
-from loclab_maxisum.branching import EdgeBranching
+from loclab_maxisum.exact.branching import EdgeBranching
 from loclab_methods import BranchAndBound
 from tests.plugins.maxisum.reference import random_case
 
@@ -133,7 +133,7 @@ def test_larger_networks_with_room_for_three_rows(family, monkeypatch):
         assert scored.feasible
         assert (row["value"], row["cost"]) == close((scored.value, scored.derived["cost"]))
 
-    monkeypatch.setattr("loclab_maxisum.distances._CACHE_BYTES", 0)
+    monkeypatch.setattr("loclab_maxisum.paths.distances._CACHE_BYTES", 0)
     for solver in EXACT.values():
         assert loclab.solve(problem, solver).objective == close(analysis.maxima()[0]["value"])
     rows = analysis.tradeoff()
@@ -144,7 +144,7 @@ def test_larger_networks_with_room_for_three_rows(family, monkeypatch):
 
 @pytest.mark.parametrize("share", [0, 0.9, 1.2])
 def test_dropping_edges_over_the_budget_loses_no_piece_nor_the_median(share, monkeypatch):
-    monkeypatch.setattr("loclab_maxisum.distances._SLICE_WORK", 2000)
+    monkeypatch.setattr("loclab_maxisum.paths.distances._SLICE_WORK", 2000)
     generated = loclab.load(loclab.generate("network-maxisum", n=200, budget=0))
     problem = NetworkMaxisum(generated.network, share * generated.budget)
     whole, part = analyse(problem), loclab.solve(problem, MaxisumSweep("feasible")).details
@@ -163,7 +163,7 @@ def test_equal_weights_make_the_curve_a_diagonal():
 
 @each_exact_solver
 def test_stopped_early_it_gives_a_solution_and_a_valid_bound(solver, monkeypatch):
-    monkeypatch.setattr("loclab_maxisum.distances._SLICE_WORK", 5000)
+    monkeypatch.setattr("loclab_maxisum.paths.distances._SLICE_WORK", 5000)
     problem = loclab.load(loclab.generate("network-maxisum-hard", n=200, budget=0.6))
     optimum = loclab.solve(problem).objective
     for iterations in (2, 5, 8):

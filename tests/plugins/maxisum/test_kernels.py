@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from loclab_maxisum import NetworkMaxisum
-from loclab_maxisum.distances import BATCH, empty_rows, graph_of, measure
-from loclab_maxisum.edges import best_on_edge, priced_bound, profile_of
+from loclab_maxisum.exact.edges import best_on_edge, priced_bound, profile_of
+from loclab_maxisum.paths.distances import BATCH, empty_rows, graph_of, measure
 
 SHAPES = {
     "tree": nx.balanced_tree(3, 4),

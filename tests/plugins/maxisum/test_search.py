@@ -6,7 +6,7 @@ import loclab
 from loclab import Neighborhood, Run, Stop
 from loclab.testing import check_all, check_solver
 from loclab_maxisum import Location, MaxisumSweep
-from loclab_maxisum.neighborhoods import AdjacentEdges
+from loclab_maxisum.heuristics.neighborhoods import AdjacentEdges
 from tests.plugins.maxisum.reference import random_case
 
 
@@ -38,7 +38,7 @@ def test_scan_finds_the_best_point_of_the_edges_that_meet():
 @pytest.mark.parametrize("solver", ["descent", "tabu", "vns", "annealing"])
 @pytest.mark.parametrize("budget", [None, 0.3, 0])
 def test_local_searches_reach_the_optimum(solver, budget, monkeypatch):
-    monkeypatch.setattr("loclab_maxisum.distances._SLICE_WORK", 1)
+    monkeypatch.setattr("loclab_maxisum.paths.distances._SLICE_WORK", 1)
     problem = loclab.load(loclab.generate("network-maxisum", n=60, budget=budget))
     optimum = loclab.solve(problem).objective
     result = loclab.solve(problem, solver, stop={"target": optimum, "iterations": 5000})

@@ -5,7 +5,9 @@ import pytest
 
 import loclab
 from loclab_methods import BranchAndBound, Milp
-from loclab_minimax import MinimaxTree, NetworkMinimax, arcs, branching, clauses
+from loclab_minimax import MinimaxTree, NetworkMinimax
+from loclab_minimax.deciding import arcs, clauses
+from loclab_minimax.exact import branching
 from tests.plugins.minimax.reference import Case, brute_force, random_case
 
 EXACT = {

@@ -6,8 +6,8 @@ import pytest
 
 import loclab
 from loclab import Neighborhood, Run, Stop
-from loclab_minimax.conflicts import PENALTY
-from loclab_minimax.neighborhoods import Relocate
+from loclab_minimax.heuristics.conflicts import PENALTY
+from loclab_minimax.heuristics.neighborhoods import Relocate
 from tests.plugins.minimax.reference import brute_force, random_case
 
 

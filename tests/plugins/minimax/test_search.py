@@ -7,11 +7,11 @@ import pytest
 
 import loclab
 from loclab import Branching, Run, Stop
-from loclab_minimax import arcs, clauses
+from loclab_minimax.deciding import arcs, clauses
+from loclab_minimax.deciding.search import FAILURES, FOUND, PAUSED, REFUTED, Search, advance, ask
+from loclab_minimax.exact.sequential import Sequential
 from loclab_minimax.links import Links, Partners, fixed_costs, radii
-from loclab_minimax.search import FAILURES, FOUND, PAUSED, REFUTED, Search, advance, ask
 from loclab_minimax.separation import separated
-from loclab_minimax.sequential import Sequential
 from tests.plugins.minimax.reference import all_values, random_case
 
 

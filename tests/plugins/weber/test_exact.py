@@ -9,7 +9,7 @@ from loclab.core.referee import conduct
 from loclab.testing import check_all, check_solver
 from loclab_methods import BranchAndBound, Milp
 from loclab_weber import PlaneWeber
-from loclab_weber.linear import HullModel
+from loclab_weber.exact.linear import HullModel
 from tests.plugins.weber.reference import FAR, BoxProgram, optimum, random_case, solved_cases
 
 EXACT = {

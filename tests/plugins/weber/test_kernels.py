@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from loclab_weber import PlaneWeber
-from loclab_weber.criteria import criterion_of
-from loclab_weber.zones import Zones
+from loclab_weber.criteria.choice import criterion_of
+from loclab_weber.plane.zones import Zones
 from tests.plugins.weber.reference import BoxProgram, random_case
 
 

@@ -6,7 +6,7 @@ import pytest
 import loclab
 from loclab import Run, Stop, TabuList
 from loclab_weber import PlaneWeber
-from loclab_weber.neighborhoods import Regions
+from loclab_weber.heuristics.neighborhoods import Regions
 from tests.plugins.weber.reference import random_case
 
 

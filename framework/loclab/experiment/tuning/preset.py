@@ -13,6 +13,8 @@ from loclab.core.referee import plain
 _WIDTH = 100
 _UNSET: tuple[Any, ...] = (None, {})
 
+BEST, REJECTED = "best.yaml", "rejected.yaml"
+
 
 def preset_of(solver: Component, heading: str, whole: bool) -> tuple[dict[str, Any], str]:
     """Its settings, and their YAML with each one's meaning.

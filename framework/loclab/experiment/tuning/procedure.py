@@ -1,4 +1,4 @@
-"""`loclab.tune`: search on some instances, and check the winner on the others."""
+"""A tuning: search on some instances, and check the winner on the others."""
 
 import logging
 import math
@@ -6,20 +6,19 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from loclab.config.experiment import Given, compose_experiment
 from loclab.core.solver import Solver
 from loclab.core.stop import Stop
-from loclab.experiment.fingerprint import digest
+from loclab.experiment.execution.native_threads import threadpool_limits
 from loclab.experiment.folder import Folder
-from loclab.experiment.mlflow_store import Entry
-from loclab.experiment.native_threads import threadpool_limits
+from loclab.experiment.keys.fingerprint import digest
 from loclab.experiment.plan import Plan
 from loclab.experiment.session import Session, open_session
+from loclab.experiment.tracking.mlflow_store import Entry
 from loclab.experiment.tuning.ablation import ablation
 from loclab.experiment.tuning.course import Track, pilots_of, with_targets
 from loclab.experiment.tuning.outcome import Change, Trial, Tuning
-from loclab.experiment.tuning.planning import TuningPlan, plan_tuning
-from loclab.experiment.tuning.preset import preset_of
+from loclab.experiment.tuning.planning import TuningPlan
+from loclab.experiment.tuning.preset import BEST, REJECTED, preset_of
 from loclab.experiment.tuning.search.final import final_race
 from loclab.experiment.tuning.search.race import Race
 from loclab.experiment.tuning.search.standings import Standings
@@ -34,22 +33,10 @@ from loclab.experiment.tuning.verdict import (
 )
 from loclab.files import write_text
 
-__all__ = ["BEST", "REJECTED", "TuningPlan", "plan_tuning", "run_tuning", "tune"]
-
-BEST, REJECTED = "best.yaml", "rejected.yaml"
 _FINAL_SHARE, _ABLATION_SHARE = 0.12, 0.05
 _MIRROR_SECONDS = 60
 
 _log = logging.getLogger("loclab")
-
-
-def tune(experiment: Given, *overrides: str) -> Tuning:
-    """Tune an experiment's solvers on its instances, and write best.yaml to the output folder.
-
-    `tune("study.yaml", "solver=tabu", "budget.runs=1000")`. The result's `best` serves as an entry
-    of `solvers`, and its `verdict` says whether the search beat the defaults on held-out instances.
-    """
-    return run_tuning(plan_tuning(compose_experiment(experiment, overrides)))[1]
 
 
 def run_tuning(plan: TuningPlan) -> tuple[Folder, Tuning]:
@@ -95,7 +82,7 @@ def run_tuning(plan: TuningPlan) -> tuple[Folder, Tuning]:
         )
         session.store.write_plan(final, tuning)
         _mirror_outcome(session, tuning)
-        return session.conclude(), tuning
+        return session.store.write_table(), tuning
 
 
 def _search(

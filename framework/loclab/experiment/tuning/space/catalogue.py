@@ -7,9 +7,9 @@ from typing import Any
 
 from loclab.config.experiment import Composed
 from loclab.core.branching import Branching
-from loclab.core.capability import Offers
 from loclab.core.errors import InputError, unknown
 from loclab.core.linear import LinearModel
+from loclab.core.offers import Offers
 from loclab.core.params import Component, Parameter, parameters
 from loclab.core.part import parts_of
 from loclab.core.relaxation import Relaxation

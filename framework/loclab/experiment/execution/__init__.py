@@ -1,0 +1,1 @@
+"""Making runs: here, in worker processes or on a cluster."""

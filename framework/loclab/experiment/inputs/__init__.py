@@ -1,0 +1,1 @@
+"""What an experiment's file lists: instances, solvers, and values from elsewhere."""

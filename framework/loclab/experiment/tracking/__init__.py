@@ -1,0 +1,1 @@
+"""The mirror of an output folder in MLflow."""

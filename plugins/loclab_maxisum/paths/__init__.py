@@ -1,0 +1,1 @@
+"""Rows of the distance matrix, without the matrix."""

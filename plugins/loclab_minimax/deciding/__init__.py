@@ -1,0 +1,1 @@
+"""Whether a placement exists within given radii, by propagation and clause learning."""

@@ -1,0 +1,1 @@
+"""The search trees, the method for trees, and the linear model."""

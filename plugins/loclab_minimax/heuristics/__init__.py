@@ -1,0 +1,1 @@
+"""What the general heuristics need: a neighborhood, a construction and a recombination."""

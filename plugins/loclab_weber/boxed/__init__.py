@@ -1,0 +1,1 @@
+"""The optimum and its bounds once each facility is kept to a box."""

@@ -1,0 +1,1 @@
+"""The search trees, the linear models, and the methods for special cases."""

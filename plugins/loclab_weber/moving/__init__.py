@@ -1,0 +1,1 @@
+"""Sending facilities to other regions: the moves, their quick bounds and their exact trials."""

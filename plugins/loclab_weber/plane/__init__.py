@@ -1,0 +1,1 @@
+"""Rectangles, and where among them a facility may stand."""
