@@ -12,8 +12,8 @@ import loclab
 from benchmarks.bench import Bench, Table, peak_megabytes
 from benchmarks.topics.centroid import by_milp
 from loclab_plane_centroid import PlaneCentroid
-from loclab_plane_centroid.discs import list_cells
-from loclab_plane_centroid.follower import THOROUGH_WORK, best_reply
+from loclab_plane_centroid.follower.discs import list_cells
+from loclab_plane_centroid.follower.reply import THOROUGH_WORK, best_reply
 
 EXPERIMENT = Path(__file__).parents[2] / "conf" / "experiment" / "plane-centroid.yaml"
 WEIGHTINGS = ("equal", "random")

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from loclab import Ints, Run
-from loclab_centroid.annealer import Annealer, Answer
+from loclab_centroid.annealing.annealer import Annealer, Answer
 from loclab_centroid.board import board_in_time
 from loclab_centroid.problem import QUICK_WORK, Centroid
 from loclab_methods import Tabu

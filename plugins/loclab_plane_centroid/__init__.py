@@ -1,14 +1,15 @@
 """Two competing firms that open sites anywhere in the plane."""
 
 from loclab import hookimpl
-from loclab_plane_centroid.assembly import OnClients, Sides
+from loclab_plane_centroid.follower.models import CellModel
+from loclab_plane_centroid.follower.solver import PlaneFollower
 from loclab_plane_centroid.generate import Lattice, Uniform
-from loclab_plane_centroid.models import CellModel
-from loclab_plane_centroid.neighborhoods import BestSite, KlSwap
+from loclab_plane_centroid.one_site.solvers import AddSite, Halfplanes
 from loclab_plane_centroid.problem import PlaneCentroid, PlaneMedianoid
-from loclab_plane_centroid.response import PlaneResponse
-from loclab_plane_centroid.search import PlaneSearch
-from loclab_plane_centroid.solvers import AddSite, Halfplanes, PlaneFollower
+from loclab_plane_centroid.search.assembly import OnClients, Sides
+from loclab_plane_centroid.search.neighborhoods import BestSite, KlSwap
+from loclab_plane_centroid.search.response import PlaneResponse
+from loclab_plane_centroid.solver import PlaneSearch
 
 __all__ = ["PlaneCentroid", "PlaneMedianoid"]
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from loclab import Bools, Dataset, Floats, InputError, Ints
-from loclab_plane_centroid.discs import LARGEST_RADIUS, nearest_distances
-from loclab_plane_centroid.follower import Follower, new_follower
+from loclab_plane_centroid.follower.discs import LARGEST_RADIUS, nearest_distances
+from loclab_plane_centroid.follower.reply import Follower, new_follower
 from loclab_plane_centroid.geometry import ROUNDING
 from loclab_sites import weights_of
 

@@ -23,9 +23,9 @@ from loclab import (
     build,
     param,
 )
-from loclab_plane_centroid.discs import MOST_LISTED, nearest_distances
 from loclab_plane_centroid.draw import Outcome, draw_outcome, outcome_records
-from loclab_plane_centroid.follower import QUICK_WORK, THOROUGH_WORK, Reply, best_reply
+from loclab_plane_centroid.follower.discs import MOST_LISTED, nearest_distances
+from loclab_plane_centroid.follower.reply import QUICK_WORK, THOROUGH_WORK, Reply, best_reply
 from loclab_plane_centroid.market import Market
 from loclab_sites import located, weighted
 

@@ -9,15 +9,15 @@ from loclab.jit import random_state
 from loclab.testing import check_solver
 from loclab_centroid import board as boards
 from loclab_centroid import solver
-from loclab_centroid.fluid import new_fluid, settle
-from loclab_centroid.walk import new_walk, roam, stand
+from loclab_centroid.annealing.fluid import new_fluid, settle
+from loclab_centroid.annealing.walk import new_walk, roam, stand
 from tests.plugins.centroid.reference import kept, optimum, random_problem
 
 
 @pytest.fixture
 def annealing(monkeypatch):
     monkeypatch.setattr(solver, "_SMALL", 0)
-    monkeypatch.setattr("loclab_centroid.annealer._SLICE", 20_000)
+    monkeypatch.setattr("loclab_centroid.annealing.annealer._SLICE", 20_000)
 
 
 def walk_on(problem, hardness):

@@ -5,7 +5,13 @@ import pytest
 
 from loclab import Run, Stop, TabuList
 from loclab_centroid import Centroid
-from loclab_centroid.neighborhoods import KlSettings, KlSwap, LagrangianSwap, Swap, SwapSettings
+from loclab_centroid.search.neighborhoods import (
+    KlSettings,
+    KlSwap,
+    LagrangianSwap,
+    Swap,
+    SwapSettings,
+)
 from tests.plugins.centroid.reference import kept, random_problem
 
 

@@ -101,7 +101,7 @@ def test_records_give_each_client_to_a_firm_and_ties_to_the_leader():
 def test_a_reply_that_defies_proof_gives_a_value_that_holds(monkeypatch, solver):
     problem = loclab.load(loclab.generate("centroid-hard", n=90, p=6, r=6, weighted=True))
     with monkeypatch.context() as patch:
-        for module in ("problem", "neighborhoods", "response"):
+        for module in ("problem", "search.neighborhoods", "search.response"):
             patch.setattr(f"loclab_centroid.{module}.QUICK_WORK", 0.0)
         patch.setattr("loclab_centroid.problem.FULL_WORK", 1e4)
         result = loclab.solve(problem, solver, stop={"iterations": 3})

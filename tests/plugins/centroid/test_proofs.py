@@ -5,8 +5,8 @@ import pytest
 
 import loclab
 from loclab.solving import execute
-from loclab_centroid.branching import LotteryBranching
-from loclab_centroid.lottery import project
+from loclab_centroid.proof.branching import LotteryBranching
+from loclab_centroid.proof.lottery import project
 from loclab_methods import BranchAndBound
 from tests.plugins.centroid.reference import optimum, random_problem
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from loclab import Run, Stop
-from loclab_centroid.response import Turns
+from loclab_centroid.search.response import Turns
 from tests.plugins.centroid.reference import kept, random_problem
 
 

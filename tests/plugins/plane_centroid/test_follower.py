@@ -8,9 +8,10 @@ from loclab import Run, Stop
 from loclab.core.referee import conduct
 from loclab.testing import check_all
 from loclab_methods import Milp
-from loclab_plane_centroid import PlaneCentroid, PlaneMedianoid, follower
+from loclab_plane_centroid import PlaneCentroid, PlaneMedianoid
 from loclab_plane_centroid import problem as problem_module
-from loclab_plane_centroid.models import CellModel
+from loclab_plane_centroid.follower import reply as follower
+from loclab_plane_centroid.follower.models import CellModel
 from tests.plugins.plane_centroid.reference import (
     capturable_sets,
     captured_weight,

@@ -5,7 +5,9 @@ import pytest
 
 import loclab
 from loclab.testing import check_solver
-from loclab_plane_centroid import PlaneCentroid, PlaneMedianoid, follower, search
+from loclab_plane_centroid import PlaneCentroid, PlaneMedianoid
+from loclab_plane_centroid import solver as search
+from loclab_plane_centroid.follower import reply as follower
 
 
 def markets():

@@ -6,9 +6,9 @@ import pytest
 import loclab
 from loclab.testing import check_solver
 from loclab_plane_centroid import PlaneCentroid
-from loclab_plane_centroid.curves import candidate_places
-from loclab_plane_centroid.follower import QUICK_WORK, best_reply
-from loclab_plane_centroid.proposals import propose
+from loclab_plane_centroid.follower.reply import QUICK_WORK, best_reply
+from loclab_plane_centroid.one_site.curves import candidate_places
+from loclab_plane_centroid.search.proposals import propose
 from tests.plugins.plane_centroid.reference import random_clients, random_sites, segment_crossings
 
 

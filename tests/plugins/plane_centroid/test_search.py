@@ -5,8 +5,8 @@ import loclab
 from loclab import BestResponse, Neighborhood, Run, Stop
 from loclab.testing import check_all, check_neighborhood
 from loclab_plane_centroid import PlaneCentroid
-from loclab_plane_centroid.neighborhoods import BestSite, KlSwap
-from loclab_plane_centroid.response import PlaneResponse
+from loclab_plane_centroid.search.neighborhoods import BestSite, KlSwap
+from loclab_plane_centroid.search.response import PlaneResponse
 from tests.plugins.plane_centroid.reference import captured_weight, random_clients, random_sites
 
 METHODS = ["vns", "tabu", "annealing", "descent", "alternating"]

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from loclab import Bools, Branching, Ints, Node
 from loclab.jit import random_state
-from loclab_centroid.bound import CATCHMENT, CLOSED, OPEN, UNDECIDED, Game, new_game, tighten
-from loclab_centroid.cuts import new_exposure
-from loclab_centroid.neighborhoods import Swap, SwapSettings
 from loclab_centroid.problem import QUICK_WORK, Centroid
+from loclab_centroid.proof.bound import CATCHMENT, CLOSED, OPEN, UNDECIDED, Game, new_game, tighten
+from loclab_centroid.proof.cuts import new_exposure
+from loclab_centroid.search.neighborhoods import Swap, SwapSettings
 
 _ROOT_STEPS = (300, 300)
 _NODE_STEPS = (18, 120)

@@ -9,10 +9,10 @@ import numpy as np
 from loclab import Ints, Move, Neighborhood, Params, Range, TabuList, param
 from loclab.jit import random_state
 from loclab_centroid.board import homes_of, new_board
-from loclab_centroid.moves import jump, new_moves
-from loclab_centroid.pool import new_pool
 from loclab_centroid.problem import QUICK_WORK, Centroid
-from loclab_centroid.search import Search, Verdict, begin_scan, judge, sift, try_at_random
+from loclab_centroid.search.moves import jump, new_moves
+from loclab_centroid.search.pool import new_pool
+from loclab_centroid.search.sifting import Search, Verdict, begin_scan, judge, sift, try_at_random
 from loclab_sites import cover_space
 
 _DRAWS_FOR_A_SAMPLE = 1000

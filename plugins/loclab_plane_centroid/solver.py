@@ -7,7 +7,7 @@ import numpy as np
 
 from loclab import BestResponse, Floats, Run
 from loclab_methods import Vns
-from loclab_plane_centroid.discs import MOST_LISTED, nearest_distances
+from loclab_plane_centroid.follower.discs import MOST_LISTED, nearest_distances
 from loclab_plane_centroid.geometry import ROUNDING
 from loclab_plane_centroid.problem import PlaneCentroid
 

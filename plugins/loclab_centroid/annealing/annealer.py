@@ -8,10 +8,10 @@ import numpy as np
 
 from loclab import Ints, Run
 from loclab.jit import random_state
+from loclab_centroid.annealing.fluid import new_fluid, settle
+from loclab_centroid.annealing.walk import SETTLED, cost_bits, new_walk, roam, spread, stand
 from loclab_centroid.board import Board, homes_of
-from loclab_centroid.fluid import new_fluid, settle
 from loclab_centroid.problem import Centroid
-from loclab_centroid.walk import SETTLED, cost_bits, new_walk, roam, spread, stand
 
 _SLICE = 10_000_000
 _FIRST_SLICES = 60

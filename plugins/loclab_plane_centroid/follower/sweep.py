@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loclab import Bools, Floats
-from loclab_centroid.relaxation import relax
+from loclab_centroid.annealing.relaxation import relax
 from loclab_plane_centroid.geometry import ROUNDING
 
 _HARDNESSES = (2.0, 3.0, 5.0, 8.0, 15.0, 25.0, 40.0, 40.0)

@@ -13,8 +13,8 @@ import numpy as np
 
 from loclab import Floats, Ints, Run
 from loclab.jit import inner_kernel, kernel
-from loclab_plane_centroid.discs import nearest_distances
-from loclab_plane_centroid.follower import QUICK_WORK, SLICE_WORK, Follower, answer
+from loclab_plane_centroid.follower.discs import nearest_distances
+from loclab_plane_centroid.follower.reply import QUICK_WORK, SLICE_WORK, Follower, answer
 from loclab_plane_centroid.geometry import Point, distance, point
 from loclab_plane_centroid.market import Market
 

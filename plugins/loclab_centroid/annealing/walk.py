@@ -7,8 +7,8 @@ import numpy as np
 
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, random_below, random_unit
+from loclab_centroid.annealing.fluid import Fluid, foresee, recount, rescore, settle
 from loclab_centroid.board import Board, Ranks, set_leader
-from loclab_centroid.fluid import Fluid, foresee, recount, rescore, settle
 from loclab_centroid.problem import Centroid
 from loclab_sites.bitsets import ONE, ZERO
 from loclab_sites.tally import holds

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from loclab import Bools, Floats
+from loclab_centroid.annealing.fluid import new_fluid, recount, settle
 from loclab_centroid.board import Board
-from loclab_centroid.fluid import new_fluid, recount, settle
 from loclab_sites import pack
 
 _SETTLED = 2e-8

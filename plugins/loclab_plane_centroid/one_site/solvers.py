@@ -1,32 +1,18 @@
-"""The methods that fit only the plane problems."""
+"""The solvers that place one site."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from loclab import InputError, Offers, Run, Solver, Stop
-from loclab_plane_centroid.curves import candidate_places, require_few_clients
-from loclab_plane_centroid.discs import require_listed
-from loclab_plane_centroid.follower import closing_replies
-from loclab_plane_centroid.halfplanes import deepest_point, heaviest_halfplanes, safe_leeway
-from loclab_plane_centroid.problem import PlaneCentroid, PlaneMedianoid
-from loclab_plane_centroid.screening import Screen
-
-
-@dataclass(frozen=True)
-class PlaneFollower(Solver):
-    """The follower's optimal sites, by branch and bound over the cells of the clients' discs."""
-
-    name = "plane-follower"
-    fits = PlaneMedianoid
-    default_stop = Stop(seconds=60)
-
-    def solve(self, problem: PlaneMedianoid, run: Run) -> None:
-        market = problem.market
-        replies = closing_replies(market.follower(problem.r), market.radii(problem.leader))
-        for _, reply in zip(run.iterations(), replies, strict=False):
-            sites = problem.follower_sites(reply)
-            run.report(sites, problem.evaluate(sites).value)
-            run.report_bound(max(reply.bound, run.best_value))
+from loclab_plane_centroid.follower.discs import require_listed
+from loclab_plane_centroid.one_site.curves import candidate_places, require_few_clients
+from loclab_plane_centroid.one_site.halfplanes import (
+    deepest_point,
+    heaviest_halfplanes,
+    safe_leeway,
+)
+from loclab_plane_centroid.one_site.screening import Screen
+from loclab_plane_centroid.problem import PlaneCentroid
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from loclab import Floats, Ints, Words
 from loclab.jit import kernel
-from loclab_plane_centroid.discs import (
+from loclab_plane_centroid.follower.discs import (
     MOST_LISTED,
     Cells,
     list_cells,
@@ -16,8 +16,8 @@ from loclab_plane_centroid.discs import (
     place_inside,
     set_cell,
 )
+from loclab_plane_centroid.follower.sweep import shortlist
 from loclab_plane_centroid.geometry import point
-from loclab_plane_centroid.sweep import shortlist
 from loclab_sites import CoverSpace, cover_space, explore, improve_cover, max_cover, plant_root
 
 # Limits on the coverage solver's work, whose unit is roughly a nanosecond.

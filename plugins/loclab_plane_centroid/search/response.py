@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from loclab import BestResponse, Floats
-from loclab_plane_centroid.discs import MOST_LISTED
-from loclab_plane_centroid.follower import QUICK_WORK, best_reply
-from loclab_plane_centroid.halfplanes import recentre
+from loclab_plane_centroid.follower.discs import MOST_LISTED
+from loclab_plane_centroid.follower.reply import QUICK_WORK, best_reply
+from loclab_plane_centroid.one_site.halfplanes import recentre
 from loclab_plane_centroid.problem import PlaneCentroid
 
 

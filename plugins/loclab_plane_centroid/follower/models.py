@@ -4,8 +4,8 @@ import numpy as np
 
 from loclab import Floats, LinearModel, LinearProgram
 from loclab_methods.milp import require_room
-from loclab_plane_centroid.discs import place_inside, require_listed
-from loclab_plane_centroid.follower import arranged
+from loclab_plane_centroid.follower.discs import place_inside, require_listed
+from loclab_plane_centroid.follower.reply import arranged
 from loclab_plane_centroid.problem import PlaneMedianoid
 from loclab_sites.models import cover_program
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from loclab import Floats, Words
 from loclab.jit import inner_kernel
 from loclab_centroid.board import Board
-from loclab_centroid.cuts import Exposure, set_shares
-from loclab_centroid.lottery import Lottery, breed, new_lottery, project, restart, step_odds
+from loclab_centroid.proof.cuts import Exposure, set_shares
+from loclab_centroid.proof.lottery import Lottery, breed, new_lottery, project, restart, step_odds
 from loclab_sites.tally import least_at
 
 CLOSED, UNDECIDED, OPEN = -1, 0, 1

@@ -12,8 +12,8 @@ import numpy as np
 from loclab import Ints, Words
 from loclab.jit import inner_kernel, random_unit
 from loclab_centroid.board import Board, set_leader
-from loclab_centroid.moves import Moves, draw_move, is_tabu, list_moves, make_move
-from loclab_centroid.pool import Pool, expose, remember, weigh_union
+from loclab_centroid.search.moves import Moves, draw_move, is_tabu, list_moves, make_move
+from loclab_centroid.search.pool import Pool, expose, remember, weigh_union
 from loclab_sites import CoverSpace, max_cover
 from loclab_sites.bitsets import ZERO, weigh
 

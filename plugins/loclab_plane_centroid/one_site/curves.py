@@ -22,7 +22,7 @@ import numpy as np
 
 from loclab import Floats, InputError
 from loclab.jit import inner_kernel, kernel
-from loclab_plane_centroid.discs import LARGEST_RADIUS
+from loclab_plane_centroid.follower.discs import LARGEST_RADIUS
 from loclab_plane_centroid.geometry import (
     ROUNDING,
     Point,

@@ -9,12 +9,12 @@ import numpy as np
 
 from loclab import Bools, Floats, Ints, Move, Neighborhood, Params, Range, TabuList, param
 from loclab.jit import random_state
-from loclab_plane_centroid.curves import candidate_places, require_few_clients
-from loclab_plane_centroid.discs import nearest_distances, require_listed
+from loclab_plane_centroid.follower.discs import nearest_distances, require_listed
 from loclab_plane_centroid.geometry import ROUNDING
+from loclab_plane_centroid.one_site.curves import candidate_places, require_few_clients
+from loclab_plane_centroid.one_site.screening import Screen
 from loclab_plane_centroid.problem import PlaneCentroid
-from loclab_plane_centroid.proposals import propose
-from loclab_plane_centroid.screening import Screen
+from loclab_plane_centroid.search.proposals import propose
 
 Candidates = Callable[[Floats, Floats], Iterable[Floats]]
 

@@ -1,0 +1,1 @@
+"""Large markets: annealing against a fluid follower."""

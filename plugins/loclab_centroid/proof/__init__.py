@@ -1,0 +1,1 @@
+"""The leader's branch and bound."""
