@@ -214,7 +214,7 @@ class Built(NamedTuple):
 
 def build_problem(dataset: Dataset, name: str | None, given: Mapping[str, Any]) -> Built:
     """Interpret a dataset, which stays as it is and can serve again with other settings."""
-    kind = _problem_class(dataset, name)
+    kind = problem_class(dataset, name)
     dataset = dataclasses.replace(dataset, notes=list(dataset.notes))
     with _naming(dataset.source, *(str(reading.file) for reading in dataset.readings)):
         settings = _problem_settings(dataset, kind.Settings, given)
@@ -230,7 +230,7 @@ def build_problem(dataset: Dataset, name: str | None, given: Mapping[str, Any]) 
     return Built(problem, used)
 
 
-def _problem_class(dataset: Dataset, name: str | None) -> type[Problem[Any]]:
+def problem_class(dataset: Dataset, name: str | None) -> type[Problem[Any]]:
     """The problem that the user names, or else the one that the file does."""
     if name:
         return registry().find("problem", name)

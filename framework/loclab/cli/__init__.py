@@ -16,6 +16,7 @@ from loclab.core.errors import InputError, unknown
 
 COMMANDS = {
     "solve": "solve one instance",
+    "sweep": "how many sites? The objective against p, as a table and a chart",
     "inspect": "show how a file is read, and which problems fit it",
     "check": "re-score a solution from anywhere",
     "run": "run an experiment, or the part of it that is missing",

@@ -13,6 +13,7 @@ import inspect
 import json
 import textwrap
 import typing
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -28,6 +29,8 @@ from loclab.data.reader import DataSettings
 from loclab.registry import Entry, clashes, registry
 
 _NAMED_KINDS = ("problem", "solver", "acceptance", "generator", "capability")
+_MINOR_KINDS = ("acceptance", "generator", "reader")
+_WIDTH = 110
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,16 +40,47 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     settings.composed([word for word in arguments.words if "=" in word], ())
     names = [word for word in arguments.words if "=" not in word]
-    sections = [text for name in names or _OVERVIEW for text in _describe(name)]
-    if not names:
-        sections.append("`loclab list NAME` shows the settings of any of these.")
+    sections = [text for name in names for text in _describe(name)] or list(_overview())
     print("\n\n".join(sections))
     return 0
 
 
+def _overview() -> Iterator[str]:
+    """Every name, on a screen or two."""
+    known, solvers, origins = registry(), defaultdict(list), defaultdict(list)
+    for entry in known.entries["solver"]:
+        solvers[f"[{entry.plugin.name}]"].append(entry.component.name)
+    for plugin in known.plugins:
+        origins[f"{plugin.package} {plugin.version}"].append(plugin.name)
+    problems = sorted((each.component for each in known.entries["problem"]), key=lambda p: p.name)
+    sections = {
+        "Problems": [[each.name, _headline(each)] for each in problems],
+        "Solvers": [[plugin, ", ".join(sorted(names))] for plugin, names in solvers.items()],
+        "Neighborhoods": _neighborhoods(),
+        "Also": [[f"{kind}s", ", ".join(known.names(kind))] for kind in _MINOR_KINDS],
+        "Presets": _presets(lambda name: not _sets_defaults(name)),
+        "Plugins": [[origin, ", ".join(names)] for origin, names in origins.items()] + _faults(),
+    }
+    yield from (f"{title}\n{_wrapped(rows)}" for title, rows in sections.items() if rows)
+    yield (
+        "`loclab list NAME` shows the settings of one, and the solvers that fit a problem.\n"
+        f"These say more: {', '.join(_SECTIONS)}."
+    )
+
+
+def _wrapped(rows: list[list[str]]) -> str:
+    width = _WIDTH - 4 - min(max(len(name) for name, _ in rows), _WIDTH // 2)
+    lines = (
+        [name * (not number), line]
+        for name, text in rows
+        for number, line in enumerate(textwrap.wrap(text, width, break_on_hyphens=False) or [""])
+    )
+    return aligned(list(lines), "  ")
+
+
 def _describe(name: str) -> Iterator[str]:
-    if name in _OVERVIEW:
-        yield f"{name.capitalize()}\n{aligned(_OVERVIEW[name](), '  ')}"
+    if name in _SECTIONS:
+        yield f"{name.capitalize()}\n{aligned(_SECTIONS[name](), '  ')}"
     elif name in ("stop", "data"):
         yield _settings(name, Stop if name == "stop" else DataSettings)
     elif kinds := [kind for kind in _NAMED_KINDS if name in registry().names(kind)]:
@@ -55,7 +89,7 @@ def _describe(name: str) -> Iterator[str]:
             yield from (text for entry in named for text in _detail(kind, entry))
     else:
         known = [each for kind in _NAMED_KINDS for each in registry().names(kind)]
-        raise registry().with_failures(unknown("name", name, [*known, *_OVERVIEW, "stop", "data"]))
+        raise registry().with_failures(unknown("name", name, [*known, *_SECTIONS, "stop", "data"]))
 
 
 def _components(kind: str, more: Callable[[Any], str] = lambda _: "") -> list[list[str]]:
@@ -87,20 +121,30 @@ def _defaults(solver: Any) -> str:
     return " ".join(f"{name}={_default(each)}" for name, each in parameters(solver).items())
 
 
-def _presets() -> list[list[str]]:
+def _presets(shown: Callable[[str], bool] = bool) -> list[list[str]]:
     groups = {group: preset_files(group) for group in (*GROUPS, "experiment")}
-    return [[group, ", ".join(sorted(files))] for group, files in groups.items() if files]
+    rows = ([group, ", ".join(filter(shown, sorted(files)))] for group, files in groups.items())
+    return [row for row in rows if row[1]]
+
+
+def _sets_defaults(preset: str) -> bool:
+    """Whether it is one of the tunings behind loclab's own defaults, which few users need."""
+    return preset.partition("-")[0] == "defaults"
 
 
 def _plugins() -> list[list[str]]:
+    rows = [[each.name, f"{each.package} {each.version}"] for each in registry().plugins]
+    return rows + _faults()
+
+
+def _faults() -> list[list[str]]:
     known = registry()
-    rows = [[plugin.name, f"{plugin.package} {plugin.version}"] for plugin in known.plugins]
-    rows += [[name, f"failed to load: {reason}"] for name, reason in known.failures.items()]
+    rows = [[name, f"failed to load: {reason}"] for name, reason in known.failures.items()]
     rows += [[name, "switched off by LOCLAB_DISABLE_PLUGINS"] for name in known.disabled]
     return rows + [["clash", text] for each in known.entries.values() for text in clashes(each)]
 
 
-_OVERVIEW: dict[str, Callable[[], list[list[str]]]] = {
+_SECTIONS: dict[str, Callable[[], list[list[str]]]] = {
     "problems": lambda: _components("problem", _fitting_solvers),
     "solvers": lambda: _components("solver", _defaults),
     "acceptances": lambda: _components("acceptance", _defaults),

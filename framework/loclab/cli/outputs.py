@@ -15,6 +15,8 @@ from loclab.core.result import Result
 from loclab.export import write_records
 from loclab.files import write_text
 
+CHARTS = (".png", ".svg", ".pdf")
+
 _log = logging.getLogger("loclab")
 
 
@@ -24,11 +26,15 @@ def check_outputs(
     tables = TABLES if type(problem).records is not Problem.records else ()
     if plots and type(problem).draw is Problem.draw:
         raise InputError(f"problem '{problem.name}' has no drawing")
-    for paths, suffixes in ((outs, (".json", *tables)), (plots, (".png", ".svg", ".pdf"))):
-        for path in paths:
-            require_writable(path, suffixes)
-            if path.exists() and any(map(path.samefile, inputs)):
-                raise InputError(f"{path}: this would overwrite an input file")
+    require_outputs(outs, (".json", *tables), inputs)
+    require_outputs(plots, CHARTS, inputs)
+
+
+def require_outputs(paths: Sequence[Path], suffixes: Sequence[str], inputs: Sequence[Path]) -> None:
+    for path in paths:
+        require_writable(path, suffixes)
+        if path.exists() and any(map(path.samefile, inputs)):
+            raise InputError(f"{path}: this would overwrite an input file")
 
 
 def write_output(problem: Problem[Any], result: Result, path: Path) -> None:

@@ -166,3 +166,15 @@ def test_every_output_that_is_asked_for_is_written(command, instances, tmp_path)
 def test_a_neighborhood_is_listed_by_its_own_name(command, knapsacks):
     assert "neighborhood flip for knapsack, negated-knapsack, from" in command("list", "flip").out
     assert ["knapsack", "flip"] in map(str.split, command("list").out.replace(",", "").split("\n"))
+
+
+def test_the_overview_fits_two_screens_and_leaves_out_the_tunings_of_defaults(command):
+    overview = command("list").out
+    assert len(overview.splitlines()) <= 80 and "paper-weber" in overview
+    assert "defaults-plane" not in overview and "defaults-plane" in command("list", "presets").out
+
+
+@pytest.mark.parametrize("paper", ["centroid", "maxisum", "minimax", "weber"])
+def test_each_paper_has_an_experiment(command, paper):
+    outcome = command("run", f"paper-{paper}", "--dry-run")
+    assert outcome.status == 0 and f"runs in runs/paper-{paper}," in outcome.out
