@@ -88,8 +88,7 @@ def side_by_side(instances: int, seconds: float) -> Iterator[Table]:
     yield Table(
         "The best method with an improvement step against the best without",
         "The same runs. Each side's best has the least mean rank. The test is the report's: "
-        "Wilcoxon's on every pair of the family's methods, with Holm's correction, at 5%. The "
-        "target is a win on three families.",
+        "Wilcoxon's on every pair of the family's methods, with Holm's correction, at 5%.",
         verdicts,
     )
 
@@ -127,7 +126,7 @@ def against_alns(instances: int, seconds: float) -> Table:
         "lns against the alns package",
         f"Mean percent behind the best of the three, in {seconds:g} s on the same clock. The "
         "package has the NumPy operators of benchmarks/alns_median.py, with and without a fast "
-        "interchange after each repair. The target is that `lns` is never behind.",
+        "interchange after each repair.",
         rows,
     )
 
@@ -170,7 +169,7 @@ def composition(repeats: int, seconds: float) -> Table:
     return Table(
         "What composition costs",
         f"Iterations in {seconds:g} s on a p-median of 400 points with p = 20, as the median of "
-        f"{repeats} rounds. The targets are 0.98 of the bare `tabu` on one thread, and 1.7 on two. "
+        f"{repeats} rounds. "
         "The loop of `lns` runs in Python, where threads take turns.",
         rows,
     )

@@ -40,8 +40,8 @@ def tables(bench: Bench) -> Iterator[Table]:
     made = [run for run in runs if "refusal" not in run]
     yield Table(
         "The slowest ending of each solver",
-        f"Every registered solver on every problem that it fits, under a limit of {limit:g} s; the "
-        f"target is {limit + ALLOWED:g} s. The instances come from every generator, with ten times "
+        f"Every registered solver on every problem that it fits, under a limit of {limit:g} s. "
+        "The instances come from every generator, with ten times "
         "its default n, m and zones; a problem's later generators have ten times p and r as well. "
         "A few larger or special ones are added. Times are on the run's clock, which leaves out "
         "compiling and the final re-scoring. `empty` counts runs that had no solution within the "

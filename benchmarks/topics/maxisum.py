@@ -77,8 +77,8 @@ def tables(bench: Bench) -> Iterator[Table]:
 
     yield Table(
         "All edge optima",
-        "Seconds for the maxima of every edge, shortest paths included. The target is 100 times "
-        "the speed of the paper's method at n = 2,000. That method evaluates both sums at the "
+        "Seconds for the maxima of every edge, shortest paths included. "
+        "The paper's method evaluates both sums at the "
         "bottleneck point of each vertex, here by NumPy broadcasting; *merged* improves on it by "
         "evaluating points that coincide once. Both drop the edges that are over the budget, as "
         "the sweep does with `solver.scope=feasible`. The last two columns are for the default "
@@ -140,8 +140,8 @@ def _growth(bench: Bench) -> Table:
             rows.append({**row, "seconds": run.seconds, "peak MB": _peak_megabytes(size, solver)})
     return Table(
         "Ten times the size",
-        "Road networks with a budget. The target is the global optimum at 50,000 vertices in under "
-        "60 s and 1 GB. Memory is the peak of a fresh process that reads a file of that size and "
+        "Road networks with a budget. "
+        "Memory is the peak of a fresh process that reads a file of that size and "
         "solves it, Python and its libraries included.",
         rows,
     )

@@ -106,8 +106,7 @@ def tests_table(scores: Scores) -> Table:
     ]
     return Table(
         "Which differences are significant",
-        "Two-sided Mann-Whitney tests over the tuning seeds, at 5%. The targets are never to be "
-        "behind irace, to be ahead of it in three scenarios, and to match it with half the runs.",
+        "Two-sided Mann-Whitney tests over the tuning seeds, at 5%.",
         rows,
     )
 

@@ -18,8 +18,8 @@ from loclab.registry import registry
 TRAINING, UNSEEN = list(range(12)), list(range(1000, 1120))
 MEDIANS = {"generator": "p-median-hard", "n": 100, "p": 10}
 RACES = {
-    "`tabu` to a target": ("tabu", "time", MEDIANS),
-    "`annealing` to a target": ("annealing", "time", MEDIANS),
+    "`tabu` to a set value": ("tabu", "time", MEDIANS),
+    "`annealing` to a set value": ("annealing", "time", MEDIANS),
     "`bnb` to a proof": ("bnb", "proof", {"generator": "p-median-hard", "n": 50, "p": 6}),
 }
 LIMIT = 0.5
@@ -55,7 +55,7 @@ def own_cost(bench: Bench) -> Table:
     return Table(
         "The tuner's own cost",
         "The whole of a tuning of twelve parameters with an instant solver, in one process: "
-        "proposing, racing, and making, checking and storing each run. The target is 5 ms a run.",
+        "proposing, racing, and making, checking and storing each run.",
         rows,
     )
 
@@ -65,10 +65,10 @@ def capping(bench: Bench) -> Table:
     return Table(
         "Capping",
         f"{runs} runs on {len(TRAINING)} `p-median-hard` instances under a limit of {LIMIT} s, "
-        f"with and without capping, for {len(seeds)} tuning seeds. A target is what 5,000 "
+        f"with and without capping, for {len(seeds)} tuning seeds. The set value is what 5,000 "
         "iterations of `tabu` find. The winners then run on unseen "
         "instances, where a time is a geometric mean, and the ratio has its 95% interval over the "
-        "seeds. The target is the same result from a third of the solver time.",
+        "seeds.",
         [capping_row(bench, name, runs, seeds) for name in RACES],
     )
 
