@@ -24,6 +24,7 @@ from loclab.core.solver import Acceptance, Generator, Solver
 from loclab.core.stop import Stop
 from loclab.data.costs import Costs, ListedCosts
 from loclab.data.dataset import CostSource, CostTable, Dataset
+from loclab.data.further import supply_columns
 from loclab.data.geography import Projection
 from loclab.data.layout import embed, network_layout
 from loclab.data.measured import MeasuredCosts
@@ -108,5 +109,6 @@ __all__ = [
     "require_memory",
     "solve",
     "solver",
+    "supply_columns",
     "unknown",
 ]

@@ -20,7 +20,7 @@ from loclab.data import companions
 from loclab.data.adjusting import adjust
 from loclab.data.aligning import bring, declare, settle
 from loclab.data.dataset import Dataset
-from loclab.data.further import declared, supply
+from loclab.data.further import declared, supply_columns
 from loclab.data.marking import mark
 from loclab.data.native import native_dataset
 from loclab.data.plausibility import doubts
@@ -218,7 +218,7 @@ def build_problem(dataset: Dataset, name: str | None, given: Mapping[str, Any]) 
     dataset = dataclasses.replace(dataset, notes=list(dataset.notes))
     with _naming(dataset.source, *(str(reading.file) for reading in dataset.readings)):
         settings = _problem_settings(dataset, kind.Settings, given)
-        supply(dataset, kind)
+        supply_columns(dataset, kind, settings)
         problem = kind.from_data(dataset, settings)
     if dataset.crs and not problem.crs:
         problem.crs = dataset.crs

@@ -2,12 +2,14 @@
 
 from loclab import hookimpl
 from loclab_classic import generate
+from loclab_classic.capacitated.problem import CapacitatedPMedian
 from loclab_classic.center.construction import CenterConstruction, CenterRecombination
 from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.center.problem import PCenter
 from loclab_classic.center.relaxation import CenterRelaxation
 from loclab_classic.center.search import RadiusSearch
 from loclab_classic.cover_search import MaxCoverSearch
+from loclab_classic.fixed_charge.problem import FixedCharge
 from loclab_classic.max_cover import MaxCover
 from loclab_classic.median.branching import MedianBranching
 from loclab_classic.median.construction import MedianConstruction, MedianRecombination
@@ -16,13 +18,23 @@ from loclab_classic.median.problem import PMedian
 from loclab_classic.median.relaxation import MedianRelaxation
 from loclab_classic.median.search import MedianSearch
 from loclab_classic.models import CenterModel, MedianModel
+from loclab_classic.set_cover.problem import SetCover
 
-__all__ = ["MaxCover", "MedianSearch", "PCenter", "PMedian", "RadiusSearch"]
+__all__ = [
+    "CapacitatedPMedian",
+    "FixedCharge",
+    "MaxCover",
+    "MedianSearch",
+    "PCenter",
+    "PMedian",
+    "RadiusSearch",
+    "SetCover",
+]
 
 
 @hookimpl
 def register_problems() -> list[type]:
-    return [PMedian, PCenter, MaxCover]
+    return [PMedian, PCenter, MaxCover, FixedCharge, CapacitatedPMedian, SetCover]
 
 
 @hookimpl

@@ -1,6 +1,7 @@
 """File readers: a module for each format, over the subpackages that they share."""
 
 from loclab import hookimpl
+from loclab_formats.capacitated import Holmberg, Lorena, Warehouses
 from loclab_formats.delimited import Csv
 from loclab_formats.dimacs import Dimacs
 from loclab_formats.geojson import GeoJson
@@ -19,5 +20,5 @@ from loclab_formats.workbook import Workbook
 def register_readers() -> list[type]:
     return [
         *(GeoPackage, Shapefile, Workbook, GeoJson, Osrm, NativeJson, GraphMl),
-        *(Tntp, Dimacs, Sobolev, Tsplib, OrLibrary, Csv),
+        *(Tntp, Dimacs, Sobolev, Tsplib, OrLibrary, Warehouses, Holmberg, Lorena, Csv),
     ]

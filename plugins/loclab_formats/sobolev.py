@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from loclab import Dataset, DataSettings, Reader, Source
+from loclab import Dataset, DataSettings, Points, Reader, Source
 
 _HEADER = re.compile(
     r"\s*FILE:[^\n]*\n\s*([0-9]{1,9})[ \t]+([0-9]{1,9})[ \t]+0[ \t]*(?:\n|$)", re.IGNORECASE
@@ -29,14 +29,19 @@ class Sobolev(Reader):
             raise source.error("expected at least one site and one client", first_line - 1)
         lines = enumerate(source.text[header.end() :].split("\n"), first_line)
         rows = [(line, text) for line, text in lines if text.strip()]
-        costs = [_distances(source, *row, site, clients) for site, row in enumerate(rows, 1)]
+        costs = [_row(source, *row, site, clients) for site, row in enumerate(rows, 1)]
         if len(rows) != sites:
             last_line = rows[-1][0] if rows else first_line
             raise source.error(f"{sites:,} sites are announced, {len(rows):,} listed", last_line)
-        return Dataset(str(source.path), costs=np.array(costs).T.copy())
+        table = np.array(costs)
+        data = Dataset(str(source.path), costs=table[:, 1:].T.copy())
+        places = Points.numbered(sites).with_columns({"opening_cost": table[:, 0].copy()})
+        data.put("clients" if sites == clients else "sites", places)
+        return data
 
 
-def _distances(source: Source, line: int, text: str, site: int, clients: int) -> list[float]:
+def _row(source: Source, line: int, text: str, site: int, clients: int) -> list[float]:
+    """The opening cost, and then the distances."""
     words = text.split()
     if words[0] != str(site):
         raise source.error(f"expected site {site}, found '{words[0][:20]}'", line, 1)
@@ -53,4 +58,4 @@ def _distances(source: Source, line: int, text: str, site: int, clients: int) ->
             raise source.error(
                 f"expected a number of at least 0, found '{word[:20]}'", line, column
             )
-    return numbers[2:]
+    return numbers[1:]

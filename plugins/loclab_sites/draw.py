@@ -32,6 +32,8 @@ class Firm(NamedTuple):
     served_from: Ints
     """For each client, the site that serves it, or -1 if this firm does not."""
     costs: Floats
+    also: tuple[Ints, Ints] | None = None
+    """Clients whose demand is split, and the further sites that serve them."""
 
 
 def draw_firms(
@@ -52,6 +54,9 @@ def draw_firms(
         share = weights[served].sum() / (weights.sum() or 1)
         label = f"{owner}clients" + f" ({share:.1%})" * (not served.all())
         links.append(Segments(clients[served], sites[firm.served_from[served]]))
+        if firm.also:
+            ends = clients[firm.also[0]], sites[firm.also[1]]
+            links.append(Segments(*ends, "lesser parts of split demand", "alert"))
         dots.append(Markers(clients[served], label, tone, weights=weights[served]))
         kinds: Any = ((firm.new, "sites", shape), (firm.opened, "sites open already", "star"))
         for which, kind, mark in kinds:

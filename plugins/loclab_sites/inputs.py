@@ -33,19 +33,24 @@ def located(xy: ArrayLike, name: str) -> Points:
 def weighted(clients: Points, weights: ArrayLike | None) -> Points:
     if weights is None:
         return clients
-    column = numbers(weights, "weights", dimensions=1)
-    if len(column) != len(clients):
-        raise InputError(f"there are {len(column)} weights for {len(clients)} clients")
-    return dataclasses.replace(clients, columns={"weight": column})
+    return dataclasses.replace(clients, columns={"weight": column_for(clients, weights, "weights")})
 
 
-def weights_of(clients: Points) -> Floats:
-    weights = np.ascontiguousarray(clients.column("weight", "demand"), dtype=np.float64)
+def column_for(points: Points, values: ArrayLike, name: str, kind: str = "clients") -> Floats:
+    column = numbers(values, name, dimensions=1)
+    if len(column) != len(points):
+        raise InputError(f"there are {len(column)} {name} for {len(points)} {kind}")
+    return column
+
+
+def weights_of(clients: Points, name: str = "weight") -> Floats:
+    """The clients' `weight`, or their `demand`. Each stands in for the other."""
+    weights = np.ascontiguousarray(clients.column(name, "weight", "demand"), dtype=np.float64)
     if not (valid := np.isfinite(weights) & (weights >= 0)).all():
         client = valid.argmin()
         raise InputError(
-            f"client {clients.ids[client]} has the weight {weights[client]:g}; "
-            "a weight must be finite and at least 0"
+            f"client {clients.ids[client]} has the {name} {weights[client]:g}; "
+            f"a {name} must be finite and at least 0"
         )
     return weights
 

@@ -28,12 +28,16 @@ from loclab import (
     listing,
     off_clock,
     param,
+    supply_columns,
 )
 from loclab_sites import inputs
 from loclab_sites.draw import Firm, draw_firms, firm_records
 
 _TABLE_KEYS = ("problem", "name", "comment", "clients", "sites", "costs", "vertices", "edges")
-_SETTING_KEYS = ("p", "r", "radius", "leader")
+_SETTING_KEYS = (
+    *("p", "r", "radius", "leader", "share"),
+    *("single_source", "opening_cost", "capacity", "ignore_capacities"),
+)
 """Settings of the other site problems, so that one file can serve them all."""
 
 
@@ -49,7 +53,8 @@ class SiteSettings(Params):
 class Choice(NamedTuple):
     """How many sites to choose, and the ids of those that are open already or may not be."""
 
-    number: int
+    number: Any
+    """An int, or None in a problem that leaves the number to the solver."""
     open: Sequence[str] = ()
     closed: Sequence[str] = ()
     names: tuple[str, str, str] = ("p", "open", "closed")
@@ -73,12 +78,12 @@ class Choice(NamedTuple):
         if both := [name for name in self.open if name in barred]:
             raise InputError(f"{open_name} and {closed_name} both list {listing(both)}")
         free = np.delete(np.arange(len(sites)), np.r_[opened, closed])
-        if not self.number and not len(opened):
+        if self.number == 0 and not len(opened):
             raise InputError(
                 f"{number_name} must be at least 1, unless sites are open already: give them as "
                 f"{open_name}=[IDS], data.open=FILE or data.columns.open=HEADER"
             )
-        if self.number > len(free):
+        if (self.number or 0) > len(free):
             which = "" if len(free) == len(sites) else " that are neither open nor closed"
             raise InputError(
                 f"{number_name} is {self.number}, above the number of sites{which}, {len(free)}"
@@ -107,7 +112,7 @@ class SiteProblem(Problem[Ints]):
         """The costs at any size."""
         self.weights = inputs.weights_of(table.clients)
         choice = self.choice(settings)
-        self.p = choice.number
+        self.p: int = choice.number
         self.opened, self.free = choice.among(self.sites)
 
     @cached_property
@@ -121,7 +126,13 @@ class SiteProblem(Problem[Ints]):
             raise InputError(f"{error}, or {remedy}") from None
 
     def choice(self, settings: Any) -> Choice:
-        return Choice(settings.p, settings.open, settings.closed).marked_by(self.sites)
+        number = getattr(settings, "p", None)
+        return Choice(number, settings.open, settings.closed).marked_by(self.sites)
+
+    @classmethod
+    def uniform_columns(cls, settings: Any) -> dict[str, float]:
+        given = {name: getattr(settings, name, None) for name in ("opening_cost", "capacity")}
+        return {name: value for name, value in given.items() if isinstance(value, float)}
 
     @classmethod
     def table_of(cls, data: Dataset, settings: Any) -> CostTable:
@@ -165,19 +176,34 @@ class SiteProblem(Problem[Ints]):
         """From a graph whose nodes are the clients, with their `weight`, and the sites."""
         if not len(graph):
             raise InputError("the graph has no nodes")
+        for column in dataclasses.fields(cls.SiteColumns):
+            values = [graph.nodes[node].get(column.name) for node in graph]
+            if any(value is not None for value in values):
+                settings.setdefault(column.name, values)
         return cls._built(Dataset(network=Network.from_networkx(graph, length)), settings)
 
     @classmethod
     def _built(cls, data: Dataset, settings: dict[str, Any]) -> Self:
-        problem = cls.from_data(data, build(cls.Settings, settings, "problem"))
+        """A column, such as `demand` or `capacity`, may be among the settings, as a list."""
+        own = {each.name: "sites" for each in dataclasses.fields(cls.SiteColumns)}
+        for name, side in {"demand": "clients", **own}.items():
+            if np.ndim(settings.get(name, 0)):
+                holder, points = data.holder(side)
+                column = inputs.column_for(points, settings.pop(name), f"values of {name}", side)
+                data.put(holder, points.with_columns({name: column}))
+        chosen = build(cls.Settings, settings, "problem")
+        supply_columns(data, cls, chosen)
+        problem = cls.from_data(data, chosen)
         problem.notes = (*data.notes, *problem.notes)
         return problem
 
     def start(self, rng: np.random.Generator) -> Ints:
+        if self.p is None:
+            return self.free.copy()
         return rng.choice(self.free, self.p, replace=False)
 
     def only_solution(self) -> Ints | None:
-        return None if self.p else self.free[:0]
+        return self.free[:0] if self.p == 0 else None
 
     def encode(self, solution: Ints) -> dict[str, Any]:
         return {self.key: self.ids(solution)}
@@ -198,7 +224,9 @@ class SiteProblem(Problem[Ints]):
             "open already": is_open,
             "closed": ~is_open & ~np.isin(sites, self.free),
         }
-        wrong = [f"{len(solution)} sites are chosen, not {self.p}"] * (len(solution) != self.p)
+        wrong = [f"{len(solution)} sites are chosen, not {self.p}"] * (
+            self.p not in (None, len(solution))
+        )
         return wrong + [
             f"site {name} is {fault}"
             for fault, which in faults.items()
@@ -233,7 +261,8 @@ class SiteProblem(Problem[Ints]):
         return [Firm("", np.asarray(solution), self.opened, *self.assignment(solution))]
 
     def describe(self) -> str:
-        return f"{len(self.clients):,} clients, {len(self.sites):,} sites, p = {self.p}"
+        sizes = f"{len(self.clients):,} clients, {len(self.sites):,} sites"
+        return sizes if self.p is None else f"{sizes}, p = {self.p}"
 
     def draw(self, solution: Ints) -> Drawing:
         table = CostSource(self.clients, self.sites, self.lookup)

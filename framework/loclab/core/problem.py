@@ -87,6 +87,11 @@ class Problem(ABC, Generic[S]):
     def from_data(cls, data: Any, settings: Any) -> Self:
         """Build the instance from a `loclab.Dataset` and an instance of `Settings`."""
 
+    @classmethod
+    def uniform_columns(cls, settings: Any) -> Mapping[str, float]:
+        """The declared columns that the settings give one value, in place of the data's."""
+        return {}
+
     @abstractmethod
     def start(self, rng: np.random.Generator) -> S:
         """A quick random solution, feasible if one is easy to find."""

@@ -22,12 +22,16 @@ def declared(kind: type[Problem[Any]]) -> dict[str, Iterable[Parameter]]:
     }
 
 
-def supply(data: Dataset, kind: type[Problem[Any]]) -> None:
+def supply_columns(data: Dataset, kind: type[Problem[Any]], settings: Any) -> None:
     """Check each declared column by the problem's own rules, and fill its gaps with the default."""
+    uniform = kind.uniform_columns(settings)
     for side, columns in declared(kind).items():
         for column in columns:
             holder, points = data.holder(side)
-            values = _checked(data, holder, points, column)
+            if column.name in uniform:
+                values = np.full(len(points), uniform[column.name])
+            else:
+                values = _checked(data, holder, points, column)
             data.put(holder, points.with_columns({column.name: values}))
 
 

@@ -1,0 +1,1 @@
+"""Opening costs against the costs of service, with or without capacities."""

@@ -1,0 +1,62 @@
+"""The fixed-charge location problem."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from loclab import CostTable, InputError, param
+from loclab_classic.capacitated.problem import AllocationProblem, CapacityColumns
+from loclab_classic.opening import OpeningColumns, OpeningSettings, opening_costs
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixedChargeSettings(OpeningSettings):
+    p: int | None = param(None, "how many new sites to open; by default, as many as pay", least=0)
+    single_source: bool = param(False, "serve all of a client's demand from one site")
+    capacity: float | None = param(None, "of every site, in place of the data's", least=0)
+    ignore_capacities: bool = param(False, "let every site serve any demand")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixedChargeColumns(CapacityColumns, OpeningColumns):
+    pass
+
+
+class FixedCharge(AllocationProblem):
+    """Open the sites whose opening costs plus the clients' weighted costs sum to the least."""
+
+    name = "fixed-charge"
+    Settings = FixedChargeSettings
+    SiteColumns = FixedChargeColumns
+
+    def __init__(self, table: CostTable, settings: FixedChargeSettings) -> None:
+        super().__init__(table, settings)
+        if not len(self.free) + len(self.opened):
+            raise InputError("every site is closed")
+        if np.isnan(self.sites.column("opening_cost")).all():
+            remedy = "add a column or a key 'opening_cost', or set problem.opening_cost"
+            self.notes = (*self.notes, f"Warning: no site has an opening cost; {remedy}.")
+        self.opening = opening_costs(self, absent=0)
+        self.single_source = settings.single_source
+        usable = self.serving(self.free)
+        limited = usable[self.capacities[usable] < np.inf]
+        in_reach = self.demands @ (self.costs[:, limited] < np.inf)
+        self.capacitated = bool((self.capacities[limited] < in_reach).any())
+        """Whether any capacity could bind. It decides which methods' code runs."""
+        splits = self.capacitated and not self.single_source
+        whole = not (self.opening % 1).any() and self.opening.sum() < 1e12
+        self.integral = bool(self.integral and whole and not splits)
+
+    @classmethod
+    def uniform_columns(cls, settings: Any) -> dict[str, float]:
+        unlimited = {"capacity": math.inf} if settings.ignore_capacities else {}
+        return super().uniform_columns(settings) | unlimited
+
+    def only_solution(self) -> Any:
+        return super().only_solution() if len(self.free) or self.capacitated else self.free
+
+    def describe(self) -> str:
+        limits = "single source" if self.single_source else "split demand"
+        return f"{super().describe()}, {limits if self.capacitated else 'uncapacitated'}"

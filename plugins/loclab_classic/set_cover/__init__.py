@@ -1,0 +1,1 @@
+"""The fewest or the cheapest sites that reach the clients."""
