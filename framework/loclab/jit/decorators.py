@@ -1,6 +1,5 @@
 """The decorators that compile kernels, and the cache behind them."""
 
-import functools
 import hashlib
 import linecache
 import os
@@ -14,12 +13,11 @@ import numba
 import platformdirs
 
 from loclab.core.clock import off_clock
-from loclab.jit.cache_files import check_cache_files
-from loclab.jit.timing import keep_first_call_off_the_clock
+from loclab.jit.internals.dispatcher import dispatcher
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_CACHE_FORMAT = 2
+_CACHE_FORMAT = 3
 """Raise it when this package changes the code that numba makes, or the files that hold it."""
 
 _kernel_modules: dict[str, tuple[list[str], str]] = {}
@@ -33,7 +31,7 @@ def kernel(function: F) -> F:
     numba's own cache misses a change to a callee in another file, and fails where the package is
     read-only. This one is keyed by the callees' sources too, and falls back to the user's cache.
     """
-    return _compiled(function, _module_folder(function.__module__), makes_arrays=True)
+    return _compiled(function, _module_folders(function.__module__), makes_arrays=True)
 
 
 def inner_kernel(function: F) -> F:
@@ -42,7 +40,7 @@ def inner_kernel(function: F) -> F:
     A call then costs nothing however many arrays its named tuples hold, and it compiles faster.
     It may take views of its arguments, but not return one.
     """
-    return _compiled(function, _module_folder(function.__module__), makes_arrays=False)
+    return _compiled(function, _module_folders(function.__module__), makes_arrays=False)
 
 
 def kernel_for(owner: Any, function: Any) -> Any:
@@ -59,40 +57,35 @@ def _copy_for(owner: Any, function: Any) -> Any:
     copy.__qualname__ = f"{owner.__qualname__}.{plain.__name__}"
     key = _hashed(owner._digest + _digest(plain.__module__))
     importable = owner.__module__ != "__main__" and "<locals>" not in owner.__qualname__
-    folder = _folder(owner.__module__, key) if importable else None
-    return _compiled(copy, folder, getattr(function, "targetoptions", {}).get("_nrt", True))
+    folders = _folders(owner.__module__, key) if importable else []
+    return _compiled(copy, folders, getattr(function, "targetoptions", {}).get("_nrt", True))
 
 
 def class_digest(owner: type) -> str:
     return _hashed("".join(_digest(base.__module__) for base in owner.__mro__))
 
 
-def _compiled(function: F, folder: Path | None, makes_arrays: bool) -> F:
+def _compiled(function: F, folders: list[Path], makes_arrays: bool) -> F:
+    if numba.config.DISABLE_JIT:
+        return function
     options = {"_nrt": makes_arrays, "nogil": True, "no_cfunc_wrapper": True}
-    cache = bool(folder) and Path(function.__code__.co_filename).is_file()
-    configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or configured)
-    try:
-        compiled = numba.njit(function, cache=cache, error_model="numpy", **options)
-    finally:
-        numba.config.CACHE_DIR = configured
-    if cache:
-        check_cache_files(compiled)
-    keep_first_call_off_the_clock(compiled)
-    return compiled
+    has_source = Path(function.__code__.co_filename).is_file()
+    return dispatcher(function, options | {"error_model": "numpy"}, folders if has_source else [])
 
 
-def _module_folder(module: str) -> Path | None:
+def _module_folders(module: str) -> list[Path]:
     lines = _lines(module)
     if module not in _kernel_modules or _kernel_modules[module][0] is not lines:
         _kernel_modules[module] = lines, _digest(module)
-    return _folder(module, _kernel_modules[module][1])
+    return _folders(module, _kernel_modules[module][1])
 
 
-def _folder(module: str, digest: str) -> Path | None:
+def _folders(module: str, digest: str) -> list[Path]:
+    """Machine code is looked for in each, and saved in the first that can be written."""
     source = Path(_file(module))
-    root = _writable_root(source.parent) if source.is_file() else None
-    return root / f"{module}-{digest}" if root else None
+    chosen = os.environ.get("NUMBA_CACHE_DIR") or source.parent / "__pycache__"
+    roots = (Path(chosen).absolute(), platformdirs.user_cache_path("loclab"))
+    return [root / f"{module}-{digest}" for root in roots] if source.is_file() else []
 
 
 def _digest(module: str) -> str:
@@ -119,16 +112,3 @@ def _file(module: str) -> str:
 def _home(value: object) -> str:
     name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
     return str(name)
-
-
-@functools.cache
-def _writable_root(package: Path) -> Path | None:
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or package / "__pycache__"
-    for folder in (Path(chosen), platformdirs.user_cache_path("loclab")):
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
-            return folder
-    return None

@@ -98,7 +98,7 @@ def _method_template(name: str) -> type:
 def _signature(context: Any, kind: _ObjectType, name: str, arguments: tuple[Any, ...]) -> Any:
     if kernel := kind.owner._kernel(name):
         given = (kind, *map(types.unliteral, arguments))
-        return types.Dispatcher(kernel).get_call_type(context, given, {})
+        return kernel._numba_type_.get_call_type(context, given, {})
     member = inspect.getattr_static(kind.owner, name)
     plain = inspect.isfunction(member) and not arguments
     if not plain or member.__annotations__.get("return") not in (None, "None"):
@@ -113,7 +113,7 @@ def _call(context: Any, builder: Any, name: str, signature: Any, values: Any) ->
     kind = signature.args[0]
     if not (kernel := kind.owner._kernel(name)):
         return _call_python(context, builder, kind, name, values[0])
-    call = context.get_function(types.Dispatcher(kernel), signature)
+    call = context.get_function(kernel._numba_type_, signature)
     result = call(builder, values)
     context.add_linking_libs(getattr(call, "libs", ()))
     return result

@@ -78,10 +78,9 @@ def test_a_damaged_cache_file_is_rebuilt(tmp_path, monkeypatch):
     assert [compiles(), compiles()] == [True, False]
     folder = Path(kernel(plain).stats.cache_path)
     for damage in (lambda b: b"", lambda b: b[:-99], lambda b: b[:-99] + bytes(9) + b[-90:]):
-        for pattern in ("*.nbi", "*.nbc"):
-            [file] = folder.glob(pattern)
-            file.write_bytes(damage(file.read_bytes()))
-            assert [compiles(), compiles()] == [True, False]
+        [file] = folder.iterdir()
+        file.write_bytes(damage(file.read_bytes()))
+        assert [compiles(), compiles()] == [True, False]
 
 
 class Pair(NamedTuple):

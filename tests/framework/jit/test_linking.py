@@ -1,0 +1,99 @@
+"""What numba allows in a function holds in a kernel, though it is compiled in another way."""
+
+import numba
+import numpy as np
+import pytest
+
+from loclab.jit import kernel
+
+
+@kernel
+def factorial(n):
+    return 1 if n < 2 else n * factorial(n - 1)
+
+
+@kernel
+def is_even(n):
+    return True if n == 0 else is_odd(n - 1)
+
+
+@kernel
+def is_odd(n):
+    return False if n == 0 else is_even(n - 1)
+
+
+def test_kernels_may_recurse():
+    assert factorial(5) == 120
+    assert [is_even(6), is_even(7), is_odd(7)] == [True, False, True]
+
+
+@kernel
+def countdown(n):
+    for number in range(n):
+        yield n - number
+
+
+@kernel
+def triangle(n):
+    total = 0
+    for number in countdown(n):
+        total += number
+    return total
+
+
+def test_a_kernel_may_be_a_generator():
+    assert (triangle(4), list(countdown(3))) == (10, [3, 2, 1])
+
+
+@numba.njit
+def plain_inner(n):
+    return np.zeros(n) + 1
+
+
+@kernel
+def middle(n):
+    return plain_inner(n)
+
+
+@numba.njit
+def plain_outer(n):
+    return len(middle(n))
+
+
+def test_kernels_and_plain_numba_functions_call_each_other():
+    assert middle(2).tolist() == plain_inner(2).tolist() == [1, 1]
+    assert plain_outer(3) == 3
+
+
+@kernel
+def checked(n):
+    print("checking", n)
+    if n < 0:
+        raise ValueError("negative")
+    return n
+
+
+@kernel
+def doubled(n):
+    return 2 * checked(n)
+
+
+def test_a_callee_may_print_and_raise(capsys):
+    assert doubled(2) == 4
+    with pytest.raises(ValueError, match="negative"):
+        doubled(-1)
+    assert capsys.readouterr().out == "checking 2\nchecking -1\n"
+
+
+@kernel
+def item(row, position):
+    return row[position]
+
+
+@kernel
+def mixed_items():
+    return item((1, 2.5), 0), item((1, 2.5), 1)
+
+
+def test_a_constant_argument_stays_one_where_the_callee_needs_that():
+    assert mixed_items() == (1, 2.5)
