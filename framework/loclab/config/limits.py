@@ -8,7 +8,7 @@ from typing import Any
 
 from loclab.core.errors import InputError, unknown
 from loclab.core.instance import InstanceFacts
-from loclab.core.params import build
+from loclab.core.params import as_number, build
 from loclab.core.stop import Stop
 
 _OPERATORS: dict[type, Any] = {
@@ -26,18 +26,10 @@ def stop_for(limits: Mapping[str, Any], facts: InstanceFacts) -> Stop:
     """The rule on one instance. A formula for a count is rounded up."""
     values = dict(limits)
     for key in ("seconds", "iterations", "stall"):
-        if isinstance(text := values.get(key), str) and not _is_number(text):
+        if isinstance(text := as_number(values.get(key)), str):
             value = _evaluated(text, f"stop.{key}", facts)
             values[key] = value if key == "seconds" else math.ceil(value)
     return build(Stop, values, "stop")
-
-
-def _is_number(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
-        return False
-    return True
 
 
 def _evaluated(text: str, place: str, facts: InstanceFacts) -> float:

@@ -269,10 +269,14 @@ def _convert_scalar(value: Any, kind: type, name: str) -> Any:
     raise InputError(f"{name} must be {wanted[kind]}, not {value!r}{advice}")
 
 
+def as_number(value: Any) -> Any:
+    """The number that a text spells, if any. Overrides keep `1e3` as text, in case it is an id."""
+    with contextlib.suppress(ValueError):
+        return float(value) if isinstance(value, str) else value
+    return value
+
+
 def _finite_number(value: Any) -> Any:
-    """Overrides keep a spelling such as `1e3` or `0.50` as text, in case it is an id."""
-    if isinstance(value, str):
-        with contextlib.suppress(ValueError):
-            value = float(value)
+    value = as_number(value)
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     return value if real and abs(value) < 1e308 else None

@@ -12,13 +12,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from loclab.core.clock import off_clock, side_by_side, thread_clock
+from loclab.core.clock import off_clock, thread_clock
 from loclab.core.errors import InputError
 from loclab.core.instance import facts_of
 from loclab.core.offers import Offers, Stock
 from loclab.core.problem import Problem
 from loclab.core.record import Record, Report
 from loclab.core.stop import Stop, cutoff
+from loclab.core.threads import side_by_side
 
 C = TypeVar("C")
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from loclab.core.errors import InputError, unknown
-from loclab.core.params import Parameter
+from loclab.core.params import Parameter, as_number
 from loclab.experiment.tuning.space.wishes import leaves
 
 Rule = Callable[[Mapping[str, Any]], bool]
@@ -43,23 +43,15 @@ def _test(key: str, wanted: Any, place: str, known: Mapping[str, Collection[Any]
     name = name if key not in known and last == "name" else key
     if name not in known:
         raise unknown("setting", name, known, place)
-    values = list(map(_number, wanted if isinstance(wanted, list) else [wanted]))
+    values = list(map(as_number, wanted if isinstance(wanted, list) else [wanted]))
     for value in values:
         _require_choice(value, known[name], f"{place}.{name}")
-    return lambda given: name in given and _number(given[name]) in values
+    return lambda given: name in given and as_number(given[name]) in values
 
 
 def _require_choice(value: Any, choices: Collection[Any] | None, place: str) -> None:
     if isinstance(value, str) and choices is not None and value not in choices:
         raise InputError(f"{place}: {unknown('choice', value, map(str, choices))}")
-
-
-def _number(value: Any) -> Any:
-    """Overrides keep a spelling such as `1e3` as text."""
-    try:
-        return float(value) if isinstance(value, str) else value
-    except ValueError:
-        return value
 
 
 def _formula(text: str, place: str, known: Mapping[str, Collection[Any] | None]) -> Rule:
