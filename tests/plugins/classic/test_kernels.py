@@ -112,16 +112,35 @@ def test_the_sparse_bound_is_the_dense_one_whatever_the_lists_leave_out():
         assert (subgradient == 1 - (costs[:, sub.free[:p]] < multipliers[:, None]).sum(1)).all()
 
 
-def test_weighting_finds_a_planted_cover_and_keeps_its_books():
+@pytest.mark.parametrize("most_tabled", [0, 1e9])
+@pytest.mark.parametrize("weight", [1, 1 << 22])
+def test_weighting_finds_a_planted_cover_and_keeps_its_books(most_tabled, weight, monkeypatch):
+    monkeypatch.setattr(weighting, "_MOST_TABLED", most_tabled)
     rng = np.random.default_rng(0)
-    covers = rng.random((80, 60)) < 0.06
+    covers, random = rng.random((80, 60)) < 0.06, random_state(rng)
     covers[np.arange(80), 50 + np.arange(80) % 10] = True
     state = weighting.covering(*np.nonzero(covers), covers.shape, np.arange(10))
-    assert weighting.search(state, 10_000_000, random_state(rng))
-    in_use = covers[:, state.sites]
-    assert in_use.any(axis=1).all()
-    assert (state.counts == in_use.sum(axis=1)).all()
-    assert (state.losses == (state.weights * (state.counts == 1)) @ in_use).all()
+    state.weights[:] = weight
+    for _ in range(9999):
+        done, in_use = weighting.search(state, 500, random), covers[:, state.sites]
+        counts = in_use.sum(axis=1)
+        owned = np.c_[in_use & (counts == 1)[:, None], counts == 0] * state.weights[:, None]
+        assert (state.counts == counts).all() and (state.losses[:11] == owned.sum(axis=0)).all()
+        assert (state.reached[:, :11] == (covers.T @ owned if most_tabled else 0)).all()
+        if done:
+            break
+    assert counts.all() and state.weights.sum() < 1 << 28
+
+
+def test_weighting_makes_the_same_swaps_with_its_table_and_without(monkeypatch):
+    covers, ends = np.random.default_rng(0).random((90, 70)) < 0.1, []
+    for most_tabled in (0, 1e9):
+        monkeypatch.setattr(weighting, "_MOST_TABLED", most_tabled)
+        state = weighting.covering(*np.nonzero(covers), covers.shape, np.arange(6))
+        random = random_state(np.random.default_rng(0))
+        assert not any(weighting.search(state, 1, random) for _ in range(300))
+        ends.append(np.r_[state.sites, state.moved, state.weights])
+    assert (ends[0] == ends[1]).all() and state.moved.max() > 100
 
 
 @pytest.mark.parametrize("solver", ["tabu", "vns", "annealing"])
