@@ -9,7 +9,10 @@ from loclab_classic.center.problem import PCenter
 from loclab_classic.center.relaxation import CenterRelaxation
 from loclab_classic.center.search import RadiusSearch
 from loclab_classic.cover_search import MaxCoverSearch
+from loclab_classic.fixed_charge import generate as costs
+from loclab_classic.fixed_charge.offers import OFFERS
 from loclab_classic.fixed_charge.problem import FixedCharge
+from loclab_classic.fixed_charge.search import FixedChargeSearch
 from loclab_classic.max_cover import MaxCover
 from loclab_classic.median.branching import MedianBranching
 from loclab_classic.median.construction import MedianConstruction, MedianRecombination
@@ -39,7 +42,7 @@ def register_problems() -> list[type]:
 
 @hookimpl
 def register_solvers() -> list[type]:
-    return [MedianSearch, RadiusSearch, MaxCoverSearch]
+    return [MedianSearch, RadiusSearch, MaxCoverSearch, FixedChargeSearch]
 
 
 @hookimpl
@@ -56,6 +59,7 @@ def register_capabilities() -> list[type]:
         CenterModel,
         CenterConstruction,
         CenterRecombination,
+        *OFFERS,
     ]
 
 
@@ -68,4 +72,9 @@ def register_generators() -> list[type]:
         generate.CenterTable,
         generate.CoverSquare,
         generate.CoverTable,
+        costs.ChargeSquare,
+        costs.ChargeTable,
+        costs.CapacitatedSquare,
+        costs.SetCoverSquare,
+        costs.SetCoverTable,
     ]

@@ -10,7 +10,10 @@ from loclab_sites import least_at
 
 
 class Assignment(NamedTuple):
-    """The open sites stand in slots. The slot past the last is a client's fallback."""
+    """The open sites stand in slots. The slot past the last is a client's fallback.
+
+    Where their number varies, they fill the first slots, and the others hold -1.
+    """
 
     costs: Floats
     fallback: Floats
@@ -48,6 +51,8 @@ def _reassign(served: Assignment, client: int) -> None:
     first = second = served.fallback[client]
     nearest = runner_up = len(sites)
     for slot in range(len(sites)):
+        if sites[slot] < 0:
+            break
         cost = costs[client, sites[slot]]
         if cost < first:
             first, nearest, second, runner_up = cost, slot, first, nearest
@@ -74,6 +79,21 @@ def swap(served: Assignment, slot: int, site: int) -> None:
             first[client], nearest[client] = cost, slot
         else:
             second[client], runner_up[client] = cost, slot
+
+
+@inner_kernel
+def vacate(served: Assignment, slot: int, last: int) -> None:
+    """Close a site. The one in the `last` slot in use takes its place."""
+    _, _, sites, is_open, nearest, runner_up, _, _ = served
+    is_open[sites[slot]] = False
+    sites[slot], sites[last] = sites[last], -1
+    for client in range(len(nearest)):
+        if nearest[client] == slot or runner_up[client] == slot:
+            _reassign(served, client)
+        elif nearest[client] == last:
+            nearest[client] = slot
+        elif runner_up[client] == last:
+            runner_up[client] = slot
 
 
 @kernel

@@ -78,7 +78,9 @@ class LadderModel(LinearModel[ServiceProblem]):
         self.keep_time()
         return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
 
-    def _program(self, ladders: Ladders, rises: Floats, offset: float) -> LinearProgram:
+    def _program(
+        self, ladders: Ladders, rises: Floats, offset: float, opening: Floats | float = 0.0
+    ) -> LinearProgram:
         """The rises are the costs of the rungs' columns and of any that follow them."""
         sites, rungs = len(self.problem.free), len(ladders.costs)
         columns, higher = sites + len(rises), np.flatnonzero(~ladders.is_lowest)
@@ -89,13 +91,14 @@ class LadderModel(LinearModel[ServiceProblem]):
             + self._ones(ladders.rungs + 1, ladders.sites, shape)
             + self._ones(np.full(sites, rungs), np.arange(sites), shape)
         )
-        sizes = np.append(rises, abs(offset))
+        costs, p = np.r_[np.zeros(sites) + opening, rises], self.problem.p
+        sizes = np.append(costs, abs(offset))
         scale = float(np.quantile(sizes[sizes > 0], 0.1, method="lower")) if sizes.any() else 1.0
         return LinearProgram(
-            costs=np.r_[np.zeros(sites), np.minimum(rises / scale, _DEAREST)],
+            costs=np.minimum(costs / scale, _DEAREST),
             matrix=matrix,
-            row_lower=np.r_[ladders.is_lowest, float(self.problem.p)],
-            row_upper=np.r_[np.full(rungs, np.inf), self.problem.p],
+            row_lower=np.r_[ladders.is_lowest, float(p or 0)],
+            row_upper=np.r_[np.full(rungs, np.inf), p or sites],
             lower=np.zeros(columns),
             upper=np.r_[np.ones(sites), ladders.allowed, np.ones(len(rises) - rungs)],
             integer=np.ones(columns, dtype=np.bool_),

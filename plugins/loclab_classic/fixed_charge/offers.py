@@ -15,6 +15,8 @@ from loclab import (
     Relaxation,
     Run,
 )
+from loclab_classic.fixed_charge import uncapacitated as plain
+from loclab_classic.fixed_charge.neighborhoods import ChargeSwap
 from loclab_classic.fixed_charge.problem import FixedCharge
 
 
@@ -36,33 +38,44 @@ class ChargeNeighborhood(_ByModel, Neighborhood[FixedCharge]):
     """Open a site, close one or swap two; under capacities, clients move as well."""
 
     name = "swap"
+    uncapacitated = ChargeSwap
 
 
 class ChargeConstruction(_ByModel, Construction[FixedCharge]):
     """Open the sites that save most beyond their opening costs."""
 
     name = "greedy"
+    uncapacitated = plain.OpeningConstruction
 
 
 class ChargeRecombination(_ByModel, Recombination[FixedCharge]):
     """Keep the sites that two solutions share, and choose among the rest by the total cost."""
 
     name = "shared-sites"
+    uncapacitated = plain.OpeningRecombination
 
 
 class ChargeRelaxation(_ByModel, Relaxation[FixedCharge]):
     """Relaxes "each client is served once"."""
 
     name = "lagrangian"
+    uncapacitated = plain.OpeningRelaxation
 
 
 class ChargeBranching(_ByModel, Branching[FixedCharge]):
     """Open a site or rule it out, under the Lagrangian bound."""
 
     name = "lagrangian"
+    uncapacitated = plain.OpeningBranching
 
 
 class ChargeModel(_ByModel, LinearModel[FixedCharge]):
     """Binaries for the sites, with service bounded by each site's own."""
 
     name = "strong"
+    uncapacitated = plain.OpeningModel
+
+
+OFFERS: list[Any] = _ByModel.__subclasses__()
+for _offer in OFFERS:  # None of them is ever built itself, so none lacks a method.
+    _offer.__abstractmethods__ = frozenset()

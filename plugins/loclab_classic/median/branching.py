@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from loclab_classic.covers import CoverSearch
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.ranking import room_for
-from loclab_classic.median.visit import CLOSED, FREE, OPEN, Statuses, Tree, visit
+from loclab_classic.median.visit import CLOSED, FREE, OPEN, Moves, Statuses, Tree, visit
 
 _FIRST_COVER_WORK = 100_000
 _ROOT_STEP, _CHILD_STEP, _LAST_STEP, _STEP_DECAY = 1.5, 1.0, 0.02, 0.9
@@ -59,20 +59,35 @@ class MedianBranching(Branching[PMedian]):
     fits = PMedian
     Settings = TreeSettings
 
+    neighborhood: ClassVar[type[Moves]] = MedianSwap
+
     def prepare(self) -> None:
-        self._moves = MedianSwap(self.problem, self.run, Params())
-        self._covers, self._cover_work = CoverSearch(self._moves), _FIRST_COVER_WORK
+        self._moves: Any = self.neighborhood(self.problem, self.run, Params())
+        self._cover_work = _FIRST_COVER_WORK
         self._floor = float(self._moves.charges.least.sum())
+
+    @cached_property
+    def _covers(self) -> tuple[MedianSwap, CoverSearch]:
+        """A search for p sites in reach of every client, and the moves that it leaves there."""
+        seeker = self._moves
+        if not isinstance(seeker, MedianSwap):
+            seeker = MedianSwap(self.problem, self.run, Params())
+            seeker.reset(self._moves.solution())
+        return seeker, CoverSearch(seeker)
 
     @cached_property
     def _tree(self) -> Tree:
         """Made once there is a solution, so that sorting the costs does not hold that up."""
-        problem, ranking = self.problem, self._moves.ranking
+        moves, p = self._moves, self.problem.p
+        best = np.full(len(moves.served.sites), -1)
+        best[: len(self.run.best)] = np.searchsorted(self.problem.free, self.run.best)
         return Tree(
-            ranking,
-            narrowed=room_for(ranking),
-            scales=problem.weights[problem.weights > 0],
-            best=np.searchsorted(problem.free, self.run.best),
+            moves.ranking,
+            narrowed=room_for(moves.ranking),
+            opening=moves.opening,
+            count=-1 if p is None else p,
+            scales=moves.scales(),
+            best=best,
             idle=np.zeros(1, dtype=np.int64),
             floor=self._floor,
             steps=self.settings.steps,
@@ -83,10 +98,10 @@ class MedianBranching(Branching[PMedian]):
         """With many sites the relaxed solutions guide well, and kicks would only hold them up."""
         moves = self._moves
         moves.begin()
-        for _ in range(self.settings.kicks // moves.size):
+        for _ in range(self.settings.kicks // max(1, moves.size)):
             if not self.run.expired:
                 moves.kick()
-        status = np.full(moves.attributes, FREE, dtype=np.int8)
+        status = np.full(len(moves.opening), FREE, dtype=np.int8)
         region = Region(status, moves.served.first.copy(), _ROOT_STEP, is_root=True)
         return Node(self._floor, region)
 
@@ -114,8 +129,11 @@ class MedianBranching(Branching[PMedian]):
 
     def _seek_feasible(self, node: Node) -> list[Node]:
         """Put every client in reach first, which the bound would take long to do or to rule out."""
-        verdict = self._covers.attempt(self._moves.charges.penalty, self._cover_work)
+        seeker, covers = self._covers
+        verdict = covers.attempt(seeker.charges.penalty, self._cover_work)
         self._cover_work *= 2
+        if seeker is not self._moves:
+            self._moves.reset(seeker.solution())
         self._moves.report()
         if verdict == "undecided":
             return [node]

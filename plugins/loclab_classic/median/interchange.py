@@ -21,7 +21,7 @@ _MOST_TRIES = 200
 class Prices(NamedTuple):
     ranking: Ranking
     gain: Floats
-    """For each site, what opening it would save."""
+    """For each site, what opening it would save, less whatever this starts out short of 0."""
     loss: Floats
     """For each slot, what closing it would cost."""
     counts: Ints
@@ -119,15 +119,17 @@ def _add_listed(
 
 
 @kernel
-def _best_entries(prices: Prices, served: Assignment, movable: Bools) -> tuple[Ints, Floats]:
-    """For each slot, the best movable site to put in it, and the change in the total."""
+def best_entries(
+    prices: Prices, served: Assignment, movable: Bools, slots: int
+) -> tuple[Ints, Floats]:
+    """For each slot in use, the best movable site to put in it, and the change in the total."""
     _refresh(prices, served)
     gain, richest = np.empty(len(movable)), 0
     for site in range(len(gain)):
         gain[site] = prices.gain[site] if movable[site] & ~served.is_open[site] else -np.inf
         if gain[site] > gain[richest]:
             richest = site
-    entries, changes = np.empty(len(served.sites), dtype=np.int64), np.empty(len(served.sites))
+    entries, changes = np.empty(slots, dtype=np.int64), np.empty(slots)
     for slot in range(len(entries)):
         chosen, saving = richest, -np.inf
         if movable[served.sites[slot]]:
@@ -145,7 +147,7 @@ def _best_entries(prices: Prices, served: Assignment, movable: Bools) -> tuple[I
 @kernel
 def best_swap(prices: Prices, served: Assignment, movable: Bools) -> tuple[int, int]:
     """The slot and the site of the best swap of two movable sites. Site -1 means none."""
-    entries, changes = _best_entries(prices, served, movable)
+    entries, changes = best_entries(prices, served, movable, len(served.sites))
     slot = least_at(changes)
     return slot, entries[slot] if changes[slot] < np.inf else -1
 
@@ -156,7 +158,7 @@ def improve(prices: Prices, served: Assignment, movable: Bools) -> bool:
 
     The prices go stale with the first swap, but checking a site anew is far cheaper than pricing.
     """
-    entries, changes = _best_entries(prices, served, movable)
+    entries, changes = best_entries(prices, served, movable, len(served.sites))
     losses = np.empty(len(entries) + 1)
     before = value = total(served)
     for _ in range(min(len(entries), _MOST_TRIES)):

@@ -1,7 +1,8 @@
 """The bound that comes of pricing each client's need to be served exactly once.
 
 At given multipliers a site saves what its clients would pay above its costs. The bound is the sum
-of the multipliers less the largest savings, as many as there are sites to open.
+of the multipliers less the largest savings, as many as there are sites to open. With opening costs
+the savings are net of those, and if any number of sites may open, it is those that save at all.
 """
 
 from typing import NamedTuple
@@ -26,6 +27,11 @@ class Subproblem(NamedTuple):
     fallback: Floats
     free: Ints
     to_open: int
+    """Negative for any number."""
+    opening: Floats
+    """What each site costs to open."""
+    spent: float
+    """On the sites that are open already."""
 
 
 class Ascent(NamedTuple):
@@ -52,8 +58,9 @@ class Progress(NamedTuple):
 def relax(sub: Subproblem, multipliers: Floats, savings: Floats, subgradient: Floats) -> float:
     """The bound. Fills `savings` and `subgradient`, and puts the open sites first in `free`."""
     starts, sites, costs, horizons, table = sub.ranking
-    bound = magnitude = 0.0
-    savings.fill(0.0)
+    bound = magnitude = sub.spent
+    for site in range(len(savings)):
+        savings[site] = -sub.opening[site]
     for client in range(len(multipliers)):
         price, at = multipliers[client], starts[client]
         bound, magnitude = bound + price, magnitude + abs(price)
@@ -65,11 +72,11 @@ def relax(sub: Subproblem, multipliers: Floats, savings: Floats, subgradient: Fl
             for site in range(len(savings)):
                 savings[site] += max(price - table[client, site], 0.0)
 
-    _select(sub.free, savings, sub.to_open)
-    chosen, is_open = sub.free[: sub.to_open], np.zeros(len(savings), dtype=np.int8)
+    chosen, is_open = sub.free[: choose(sub, savings, 0.0)], np.zeros(len(savings), dtype=np.int8)
     for site in chosen:
         is_open[site] = 1
-        bound, magnitude = bound - savings[site], magnitude + savings[site]
+        bound -= savings[site]
+        magnitude += savings[site] + 2 * sub.opening[site]
     lists_are_longer = len(sub.free) / len(chosen) > 2 * len(chosen)
     for client in range(len(multipliers)):
         price, at, servers = multipliers[client], starts[client], 0
@@ -82,6 +89,21 @@ def relax(sub: Subproblem, multipliers: Floats, savings: Floats, subgradient: Fl
                 at += 1
         subgradient[client] = 1 - servers if servers or price < sub.fallback[client] else 0
     return bound - _ROUNDING * magnitude
+
+
+@inner_kernel
+def choose(sub: Subproblem, scores: Floats, bar: float) -> int:
+    """Put the sites to open first in `free`, and count them: the best, or those above the bar."""
+    sites, count = sub.free, sub.to_open
+    if count >= 0:
+        _select(sites, scores, count)
+        return count
+    count = 0
+    for index in range(len(sites)):
+        if scores[sites[index]] > bar:
+            sites[count], sites[index] = sites[index], sites[count]
+            count += 1
+    return count
 
 
 @inner_kernel
@@ -119,7 +141,8 @@ def ascend(
         elif idle % _PATIENCE == 0:
             step /= 2
         for index, site in enumerate(sub.free):
-            usage[site] = _MEMORY * usage[site] + (1 - _MEMORY) * (index < sub.to_open)
+            is_open = savings[site] > 0 if sub.to_open < 0 else index < sub.to_open
+            usage[site] = _MEMORY * usage[site] + (1 - _MEMORY) * is_open
         norm = 0.0
         for client in range(len(multipliers)):
             direction[client] = _MOMENTUM * direction[client] + subgradient[client]

@@ -2,7 +2,9 @@
 
 from functools import cached_property
 
-from loclab import Ints
+import numpy as np
+
+from loclab import Floats, Ints
 from loclab.jit import inner_kernel, kernel
 from loclab_classic.median import interchange
 from loclab_classic.median.problem import PMedian
@@ -28,6 +30,7 @@ class MedianSwap(Swap):
 
     def prepare(self) -> None:
         super().prepare()
+        self.opening = np.zeros(self.attributes)
         ranking = unranked(self.charges.costs) if self.size < _FEW_SITES else self.ranking
         self.prices = interchange.blank_prices(ranking, self.size)
         self.shifts = self.size < _FEW_SITES and min(self.charges.costs.shape) >= _MANY_POINTS
@@ -37,6 +40,10 @@ class MedianSwap(Swap):
         """A few times as many sites as a client passes on the way to an open one."""
         reach = 2 if self.size < _FEW_SITES else 6
         return rank(self.charges.costs, 32 + reach * self.attributes // self.size)
+
+    def scales(self) -> Floats:
+        """The size of each client's charges, against the others'."""
+        return self.problem.weights[self.problem.weights > 0]
 
     @inner_kernel
     def best_swap(self) -> tuple[int, int]:

@@ -1,9 +1,11 @@
 """The Lagrangian bound, for the general subgradient method."""
 
+from typing import Any, ClassVar
+
 import numpy as np
 
 from loclab import Floats, Params, Relaxation
-from loclab_classic.median.lagrangian import Subproblem, relax
+from loclab_classic.median.lagrangian import Subproblem, choose, relax
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
 
@@ -16,12 +18,15 @@ class MedianRelaxation(Relaxation[PMedian]):
 
     name = "lagrangian"
     fits = PMedian
+    neighborhood: ClassVar[Any] = MedianSwap
 
     def prepare(self) -> None:
-        self._moves = moves = MedianSwap(self.problem, self.run, Params())
-        free = np.arange(moves.attributes)
-        self._sub = Subproblem(moves.ranking, moves.charges.fallback, free, self.problem.p)
-        self._units = np.sqrt(self.problem.weights[self.problem.weights > 0])
+        self._moves = moves = self.neighborhood(self.problem, self.run, Params())
+        free, count = np.arange(len(moves.opening)), self.problem.p or -1
+        self._sub = Subproblem(
+            moves.ranking, moves.charges.fallback, free, count, moves.opening, 0.0
+        )
+        self._units, self._savings = np.sqrt(moves.scales()), np.empty(len(free))
 
     def start(self) -> Floats:
         self._moves.begin()
@@ -29,11 +34,12 @@ class MedianRelaxation(Relaxation[PMedian]):
 
     def solve(self, multipliers: Floats) -> tuple[float, Floats]:
         prices = np.minimum(multipliers * self._units, self._sub.fallback)
-        savings, subgradient = np.empty(len(self._sub.free)), np.empty_like(prices)
-        return relax(self._sub, prices, savings, subgradient), subgradient * self._units
+        subgradient = np.empty_like(prices)
+        return relax(self._sub, prices, self._savings, subgradient), subgradient * self._units
 
     def repair(self) -> None:
-        self._moves.restore(self._sub.free[: self.problem.p])
+        count = self.problem.p or choose(self._sub, self._savings, 0.0)
+        self._moves.restore(self._sub.free[:count])
         self._moves.descend()
 
     def project(self, multipliers: Floats) -> Floats:

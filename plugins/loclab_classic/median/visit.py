@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from loclab import Floats, Ints
 from loclab.jit import inner_kernel, kernel, random_unit
-from loclab_classic.median.lagrangian import Ascent, Progress, Subproblem, ascend, relax
+from loclab_classic.fixed_charge.neighborhoods import ChargeSwap
+from loclab_classic.median.lagrangian import Ascent, Progress, Subproblem, ascend, choose, relax
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.ranking import Ranking, narrow
 
@@ -17,6 +18,7 @@ _OVERSHOOT = 1e-4
 """Steps aim this far past the best value, or they would shrink before the bound got there."""
 
 Statuses = NDArray[np.int8]
+Moves = MedianSwap | ChargeSwap
 
 
 class Tree(NamedTuple):
@@ -24,6 +26,9 @@ class Tree(NamedTuple):
 
     ranking: Ranking
     narrowed: Ranking
+    opening: Floats
+    count: int
+    """How many sites a solution has, or -1 for any number."""
     scales: Floats
     best: Ints
     """The best sites that the searches know."""
@@ -36,16 +41,16 @@ class Tree(NamedTuple):
 
 @kernel
 def visit(
-    tree: Tree, moves: MedianSwap, status: Statuses, multipliers: Floats, step: float
+    tree: Tree, moves: Moves, status: Statuses, multipliers: Floats, step: float
 ) -> tuple[float, float, int]:
     """Change `status` and `multipliers` in place. Returns the bound, the step and a site to split.
 
     The bound is infinite if nothing better is left here, and the site -1 if none is left to choose.
     """
     sites, opened = _opened_then_free(status)
-    free, to_open = sites[opened:], moves.size - opened
-    if to_open in (0, len(free)):
-        moves.restore(sites[: moves.size])
+    free, to_open = sites[opened:], tree.count - opened
+    if to_open in (0, len(free)) or not len(free):
+        moves.restore(sites[: opened + max(to_open, 0)])
         moves.report()
         return np.inf, step, -1
 
@@ -54,31 +59,35 @@ def visit(
         for site in sites[:opened]:
             fallback[client] = min(fallback[client], costs[client, site])
         multipliers[client] = min(multipliers[client], fallback[client])
-    is_free = np.zeros(len(status), np.bool_)
+    is_free, spent = np.zeros(len(status), np.bool_), 0.0
+    for site in sites[:opened]:
+        spent += tree.opening[site]
     for site in free:
         is_free[site] = True
-    narrow(tree.ranking, is_free, multipliers, 12 + len(free) // moves.size, tree.narrowed)
-    sub = Subproblem(tree.narrowed, fallback, free, to_open)
+    size = max(1, moves.size)
+    narrow(tree.ranking, is_free, multipliers, 12 + len(free) // size, tree.narrowed)
+    sub = Subproblem(tree.narrowed, fallback, free, to_open, tree.opening, spent)
     direction, usage = np.zeros(len(fallback)), np.zeros(len(status))
     ascent = Ascent(tree.scales, multipliers.copy(), direction, multipliers, usage)
 
     progress = Progress(-np.inf, step, 0)
-    at_once = 1 + _READS_AT_ONCE * moves.size // (len(fallback) * len(free))
+    at_once = 1 + _READS_AT_ONCE * size // (len(fallback) * len(free))
     for done in range(0, tree.steps, at_once):
         best, steps = moves.run.best_value, min(at_once, tree.steps - done)
         target = best + _OVERSHOOT * (best - tree.floor)
         progress = ascend(sub, ascent, progress, target, _cutoff(moves), steps)
         if progress.bound > _cutoff(moves) or moves.run.expired:
             break
-        _search_from(tree, moves, sites[: moves.size])
+        chosen = choose(sub, usage, 0.5) if to_open < 0 else to_open
+        _search_from(tree, moves, sites[: opened + chosen])
     if progress.bound > _cutoff(moves):
         return np.inf, step, -1
     _fix(status, sub, multipliers, _cutoff(moves))
-    return progress.bound, progress.step, _least_decided(status, usage, moves.size)
+    return progress.bound, progress.step, _least_decided(status, usage, tree.count)
 
 
 @inner_kernel
-def _cutoff(moves: MedianSwap) -> float:
+def _cutoff(moves: Moves) -> float:
     """A bound above this leaves no room for a better solution."""
     best = moves.run.best_value
     if moves.problem.integral:
@@ -100,7 +109,7 @@ def _opened_then_free(status: Statuses) -> tuple[Ints, int]:
 
 
 @inner_kernel
-def _search_from(tree: Tree, moves: MedianSwap, sites: Ints) -> None:
+def _search_from(tree: Tree, moves: Moves, sites: Ints) -> None:
     """Descend and relink with the best solution, or else kick that. Failures thin this out."""
     tree.idle[0] += 1
     if random_unit(moves.random) * tree.idle[0] < tree.searches:
@@ -122,8 +131,10 @@ def _fix(status: Statuses, sub: Subproblem, multipliers: Floats, cutoff: float) 
     """Fix each site whose other state would lift the bound past the cutoff."""
     savings = np.empty(len(status))
     slack = cutoff - relax(sub, multipliers, savings, np.empty(len(multipliers)))
-    chosen, rest = sub.free[: sub.to_open], sub.free[sub.to_open :]
-    least_chosen, most_of_rest = np.inf, -np.inf
+    count = choose(sub, savings, 0.0) if sub.to_open < 0 else sub.to_open
+    chosen, rest = sub.free[:count], sub.free[count:]
+    # A site that opens or closes does so in the place of another, or else of nothing.
+    least_chosen, most_of_rest = (0.0, 0.0) if sub.to_open < 0 else (np.inf, -np.inf)
     for site in chosen:
         least_chosen = min(least_chosen, savings[site])
     for site in rest:
@@ -145,4 +156,4 @@ def _least_decided(status: Statuses, usage: Floats, p: int) -> int:
             free += 1
             if best < 0 or abs(usage[site] - 0.5) < abs(usage[best] - 0.5):
                 best = site
-    return best if 0 < p - opened < free else -1
+    return best if p < 0 or 0 < p - opened < free else -1
