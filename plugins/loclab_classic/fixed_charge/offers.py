@@ -11,13 +11,13 @@ from loclab import (
     InputError,
     LinearModel,
     Neighborhood,
-    Recombination,
     Relaxation,
     Run,
 )
 from loclab_classic.fixed_charge import uncapacitated as plain
 from loclab_classic.fixed_charge.neighborhoods import ChargeSwap
 from loclab_classic.fixed_charge.problem import FixedCharge
+from loclab_sites import SiteRecombination
 
 
 class _ByModel:
@@ -48,7 +48,7 @@ class ChargeConstruction(_ByModel, Construction[FixedCharge]):
     uncapacitated = plain.OpeningConstruction
 
 
-class ChargeRecombination(_ByModel, Recombination[FixedCharge]):
+class ChargeRecombination(_ByModel, SiteRecombination[FixedCharge]):
     """Keep the sites that two solutions share, and choose among the rest by the total cost."""
 
     name = "shared-sites"

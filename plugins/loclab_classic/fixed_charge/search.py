@@ -2,24 +2,24 @@
 
 from dataclasses import dataclass
 
-from loclab import Run, Solver, Stop
+from loclab import Run, Stop
 from loclab_classic.fixed_charge.problem import FixedCharge
 from loclab_methods import BranchAndBound
 
 
 @dataclass(frozen=True)
-class FixedChargeSearch(Solver):
-    """The best method for the instance: uncapacitated, with split demand, or single-source.
+class FixedChargeSearch(BranchAndBound):
+    """Branch and bound with Lagrangian-guided local search, with capacities or without.
 
-    Without capacities it is `bnb`, whose tree takes turns with a tabu search.
+    It is `bnb` with a shorter time limit, on the tree that suits the instance.
     """
 
     name = "fixed-charge-search"
     fits = FixedCharge
     default_stop = Stop(seconds=60)
 
-    def solve(self, problem: FixedCharge, run: Run) -> None:
+    def solve(self, problem: FixedCharge, run: Run) -> None:  # type: ignore[override]
         if reason := problem.obstacle():
             run.prove_infeasible(reason)
         else:
-            BranchAndBound().solve(problem, run)
+            super().solve(problem, run)

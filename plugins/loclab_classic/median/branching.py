@@ -12,7 +12,7 @@ from loclab_classic.covers import CoverSearch
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.ranking import room_for
-from loclab_classic.median.visit import CLOSED, FREE, OPEN, Moves, Statuses, Tree, visit
+from loclab_classic.median.visit import CLOSED, FREE, OPEN, Statuses, Tree, visit
 
 _FIRST_COVER_WORK = 100_000
 _ROOT_STEP, _CHILD_STEP, _LAST_STEP, _STEP_DECAY = 1.5, 1.0, 0.02, 0.9
@@ -59,10 +59,10 @@ class MedianBranching(Branching[PMedian]):
     fits = PMedian
     Settings = TreeSettings
 
-    neighborhood: ClassVar[type[Moves]] = MedianSwap
+    neighborhood: ClassVar[Any] = MedianSwap
 
     def prepare(self) -> None:
-        self._moves: Any = self.neighborhood(self.problem, self.run, Params())
+        self._moves = self.neighborhood(self.problem, self.run, Params())
         self._cover_work = _FIRST_COVER_WORK
         self._floor = float(self._moves.charges.least.sum())
 
@@ -85,7 +85,7 @@ class MedianBranching(Branching[PMedian]):
             moves.ranking,
             narrowed=room_for(moves.ranking),
             opening=moves.opening,
-            count=-1 if p is None else p,
+            p=-1 if p is None else p,
             scales=moves.scales(),
             best=best,
             idle=np.zeros(1, dtype=np.int64),

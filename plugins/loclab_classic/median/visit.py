@@ -27,7 +27,7 @@ class Tree(NamedTuple):
     ranking: Ranking
     narrowed: Ranking
     opening: Floats
-    count: int
+    p: int
     """How many sites a solution has, or -1 for any number."""
     scales: Floats
     best: Ints
@@ -48,7 +48,7 @@ def visit(
     The bound is infinite if nothing better is left here, and the site -1 if none is left to choose.
     """
     sites, opened = _opened_then_free(status)
-    free, to_open = sites[opened:], tree.count - opened
+    free, to_open = sites[opened:], tree.p - opened
     if to_open in (0, len(free)) or not len(free):
         moves.restore(sites[: opened + max(to_open, 0)])
         moves.report()
@@ -83,7 +83,7 @@ def visit(
     if progress.bound > _cutoff(moves):
         return np.inf, step, -1
     _fix(status, sub, multipliers, _cutoff(moves))
-    return progress.bound, progress.step, _least_decided(status, usage, tree.count)
+    return progress.bound, progress.step, _least_decided(status, usage, tree.p)
 
 
 @inner_kernel

@@ -104,7 +104,9 @@ def test_the_sparse_bound_is_the_dense_one_whatever_the_lists_leave_out():
         kept, multipliers = rng.random(160) < 0.7, rng.random(160) * highest
         narrowed = room_for(ranking)
         narrow(ranking, kept, multipliers / 3, 4, narrowed)
-        sub = Subproblem(narrowed, np.full(160, np.inf), np.flatnonzero(kept), p)
+        sub = Subproblem(
+            narrowed, np.full(160, np.inf), np.flatnonzero(kept), p, np.zeros(160), 0.0
+        )
         subgradient = np.empty(160)
         bound = relax(sub, multipliers, np.empty(160), subgradient)
         savings = np.maximum(multipliers[:, None] - costs[:, kept], 0).sum(axis=0)
