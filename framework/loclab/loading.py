@@ -20,7 +20,7 @@ from loclab.data import companions
 from loclab.data.adjusting import adjust
 from loclab.data.aligning import bring, declare, settle
 from loclab.data.dataset import Dataset
-from loclab.data.further import declared, supply_columns
+from loclab.data.further import supply_columns
 from loclab.data.marking import mark
 from loclab.data.native import native_dataset
 from loclab.data.plausibility import doubts
@@ -122,11 +122,7 @@ def _companion(dataset: Dataset, setting: str, path: Path, settings: DataSetting
 
 def _wanted() -> dict[str, set[str]]:
     """The columns that any problem declares: a file is read once, whichever is then solved."""
-    sides = [declared(entry.component) for entry in registry().entries["problem"]]
-    return {
-        side: {column.name for each in sides for column in each[side]}
-        for side in ("clients", "sites")
-    }
+    return {side: registry().columns(side) for side in ("clients", "sites")}
 
 
 def _columns_for(file: str | None, settings: DataSettings) -> dict[str, str]:

@@ -3,9 +3,10 @@
 import functools
 import logging
 import os
+import pickle
 import re
 from collections.abc import Iterable
-from dataclasses import MISSING, Field, dataclass, field
+from dataclasses import MISSING, Field, dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ import pluggy
 from loclab import hooks
 from loclab.adapters.functions import as_solver_class
 from loclab.adapters.program import Program
+from loclab.caches import cache_folders, keep, module_path, recall, sources_stamp
 from loclab.core.capability import Capability
 from loclab.core.errors import InputError, unknown
 from loclab.core.offers import Offers
@@ -23,6 +25,7 @@ from loclab.core.part import parts_of
 from loclab.core.problem import Problem
 from loclab.core.solver import Acceptance, Generator, Solver
 from loclab.data.reader import Reader
+from loclab.listings import Address, Listing
 
 _log = logging.getLogger("loclab")
 
@@ -43,8 +46,13 @@ class Plugin:
     name: str
     package: str
     version: str
-    components: tuple[Any, ...] = field(default=(), compare=False)
+    listed: tuple[Any, ...] = field(default=(), compare=False)
+    """Classes, or the listings of classes that may not be imported yet."""
     preset_folders: tuple[Path, ...] = field(default=(), compare=False)
+
+    @property
+    def components(self) -> tuple[Any, ...]:
+        return tuple(each.component if isinstance(each, Listing) else each for each in self.listed)
 
     @property
     def built_in(self) -> bool:
@@ -61,8 +69,12 @@ class Plugin:
 
 @dataclass(frozen=True)
 class Entry:
-    component: Any
+    listing: Listing
     plugin: Plugin
+
+    @property
+    def component(self) -> Any:
+        return self.listing.component
 
 
 class Registry:
@@ -77,15 +89,19 @@ class Registry:
 
     def discover(self) -> None:
         """Load the `loclab` entry points, except those named in LOCLAB_DISABLE_PLUGINS."""
-        if not self.switches_off("program"):
-            self.add(Plugin("program", "loclab", metadata.version("loclab"), (Program,)))
         points = [(each.dist, each) for each in metadata.entry_points(group="loclab") if each.dist]
         origins = {package: (package.name, package.version) for package in dict(points)}
-        for package, point in sorted(points, key=lambda pair: origins[pair[0]][0] != "loclab"):
+        own = [point for package, point in points if origins[package][0] == "loclab"]
+        if not self.switches_off("program"):
+            version = dict(origins.values()).get("loclab") or metadata.version("loclab")
+            self.add(Plugin("program", "loclab", version, (Program,)))
+        stamp = sources_stamp([Path(__file__), *(module_path(each.module) for each in own)])
+        for package, point in sorted(points, key=lambda pair: pair[1] not in own):
             if self.switches_off(point.name, origins[package][0]):
                 continue
             try:
-                self.add(Plugin(point.name, *origins[package], *call_hooks(point.load())))
+                found = _remembered(point, stamp) if point in own else call_hooks(point.load())
+                self.add(Plugin(point.name, *origins[package], *found))
             except (Exception, SystemExit) as error:
                 reason = self.failures[point.name] = f"{type(error).__name__}: {error}"
                 _log.warning("Plugin '%s' failed to load, and is left out: %s", point.name, reason)
@@ -99,11 +115,11 @@ class Registry:
 
     def add(self, plugin: Plugin) -> None:
         """Add a plugin whole or not at all, in place of an earlier version of itself."""
-        new = [(kind_of(component), Entry(component, plugin)) for component in plugin.components]
+        new = list(map(_listing, plugin.listed))
         self.remove(plugin)
         self.plugins.append(plugin)
-        for kind, entry in new:
-            self.entries[kind].append(entry)
+        for listing in new:
+            self.entries[listing.kind].append(Entry(listing, plugin))
 
     def remove(self, plugin: Plugin) -> None:
         def other(each: Plugin) -> bool:
@@ -119,11 +135,11 @@ class Registry:
         return [folder for plugin in self.plugins for folder in plugin.preset_folders]
 
     def names(self, kind: str) -> list[str]:
-        return sorted({entry.component.name for entry in self.entries[kind]})
+        return sorted({entry.listing.name for entry in self.entries[kind]})
 
     def find(self, kind: str, name: str) -> Any:
         """The class of the problem, solver, reader or generator with this name."""
-        matches = [entry for entry in self.entries[kind] if entry.component.name == name]
+        matches = [entry for entry in self.entries[kind] if entry.listing.name == name]
         if not matches:
             raise self.with_failures(unknown(kind, name, self.names(kind)))
         if clash := clashes(matches):
@@ -137,7 +153,12 @@ class Registry:
 
     def plugin_of(self, component: type) -> Plugin | None:
         """The plugin that registered a class, if any did."""
-        return next((plugin for plugin in self.plugins if component in plugin.components), None)
+        entries = (entry for each in self.entries.values() for entry in each)
+        return next((entry.plugin for entry in entries if entry.listing.is_of(component)), None)
+
+    def columns(self, side: str) -> set[str]:
+        """The further columns that any problem reads for `clients` or for `sites`."""
+        return {name for entry in self.entries["problem"] for name in entry.listing.columns[side]}
 
     def offers(self, problem: type[Problem[Any]]) -> Offers:
         """The capabilities of a problem. Those of its own plugin come first, as its defaults."""
@@ -147,7 +168,7 @@ class Registry:
 
     def _fitting(self, problem: type[Problem[Any]]) -> Offers:
         home = self.plugin_of(problem)
-        fitting = [e for e in self.entries["capability"] if issubclass(problem, e.component.fits)]
+        fitting = [e for e in self.entries["capability"] if e.listing.serves(problem)]
         if clash := clashes(fitting):
             raise InputError(clash[0])
         fitting.sort(key=lambda entry: entry.plugin is not home)
@@ -197,6 +218,22 @@ def call_hooks(module: object) -> tuple[tuple[Any, ...], tuple[Path, ...]]:
 
     components = tuple(as_solver_class(e) for _, hook in KINDS.values() for e in gathered(hook))
     return components, tuple(map(Path, gathered("register_presets")))
+
+
+def _remembered(point: Any, stamp: int) -> tuple[tuple[Any, ...], tuple[Path, ...]]:
+    """`call_hooks`, as it was when the built-in plugins last had these sources."""
+    folders, name = cache_folders(module_path(point.module)), f"{point.module}.listing"
+    if listings := recall(folders, name, stamp):
+        return listings, ()
+    components, presets = call_hooks(point.load())
+    if not presets and all(Address.of(each).imported() is each for each in components):
+        listings = tuple(replace(_listing(each), held=None) for each in components)
+        keep(folders, name, pickle.dumps({stamp: listings}))
+    return components, presets
+
+
+def _listing(listed: Any) -> Listing:
+    return listed if isinstance(listed, Listing) else Listing.of(kind_of(listed), listed)
 
 
 def kind_of(component: Any) -> str:

@@ -1,80 +1,45 @@
-"""The classic location models: p-median, p-center and maximal covering."""
+"""The classic location models.
+
+components.py is imported on first use, so that one problem does not import the others' kernels.
+"""
+
+import importlib
+import importlib.util
+from typing import TYPE_CHECKING, Any
 
 from loclab import hookimpl
-from loclab_classic import generate
-from loclab_classic.capacitated.problem import CapacitatedPMedian
-from loclab_classic.center.construction import CenterConstruction, CenterRecombination
-from loclab_classic.center.neighborhoods import CenterSwap
-from loclab_classic.center.problem import PCenter
-from loclab_classic.center.relaxation import CenterRelaxation
-from loclab_classic.center.search import RadiusSearch
-from loclab_classic.cover_search import MaxCoverSearch
-from loclab_classic.fixed_charge import generate as costs
-from loclab_classic.fixed_charge.offers import OFFERS
-from loclab_classic.fixed_charge.problem import FixedCharge
-from loclab_classic.fixed_charge.search import FixedChargeSearch
-from loclab_classic.max_cover import MaxCover
-from loclab_classic.median.branching import MedianBranching
-from loclab_classic.median.construction import MedianConstruction, MedianRecombination
-from loclab_classic.median.neighborhoods import MedianSwap
-from loclab_classic.median.problem import PMedian
-from loclab_classic.median.relaxation import MedianRelaxation
-from loclab_classic.median.search import MedianSearch
-from loclab_classic.models import CenterModel, MedianModel
-from loclab_classic.set_cover.problem import SetCover
 
-__all__ = [
-    "CapacitatedPMedian",
-    "FixedCharge",
-    "MaxCover",
-    "MedianSearch",
-    "PCenter",
-    "PMedian",
-    "RadiusSearch",
-    "SetCover",
-]
+
+def _components() -> Any:
+    return importlib.import_module("loclab_classic.components")
+
+
+if TYPE_CHECKING:
+    from loclab_classic.components import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        private = name.startswith("_") and name != "__all__"
+        if private or importlib.util.find_spec(f"{__name__}.{name}"):
+            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+        return getattr(_components(), name)
 
 
 @hookimpl
 def register_problems() -> list[type]:
-    return [PMedian, PCenter, MaxCover, FixedCharge, CapacitatedPMedian, SetCover]
+    return _components().PROBLEMS
 
 
 @hookimpl
 def register_solvers() -> list[type]:
-    return [MedianSearch, RadiusSearch, MaxCoverSearch, FixedChargeSearch]
+    return _components().SOLVERS
 
 
 @hookimpl
 def register_capabilities() -> list[type]:
-    return [
-        MedianSwap,
-        MedianRelaxation,
-        MedianBranching,
-        MedianModel,
-        MedianConstruction,
-        MedianRecombination,
-        CenterSwap,
-        CenterRelaxation,
-        CenterModel,
-        CenterConstruction,
-        CenterRecombination,
-        *OFFERS,
-    ]
+    return _components().CAPABILITIES
 
 
 @hookimpl
 def register_generators() -> list[type]:
-    return [
-        generate.MedianSquare,
-        generate.MedianTable,
-        generate.CenterSquare,
-        generate.CenterTable,
-        generate.CoverSquare,
-        generate.CoverTable,
-        costs.ChargeSquare,
-        costs.ChargeTable,
-        costs.CapacitatedSquare,
-        costs.SetCoverSquare,
-        costs.SetCoverTable,
-    ]
+    return _components().GENERATORS

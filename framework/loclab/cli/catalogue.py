@@ -19,7 +19,7 @@ from typing import Any
 
 from loclab.cli import settings
 from loclab.cli.summary import aligned
-from loclab.config.compose import GROUPS
+from loclab.config.overrides import GROUPS
 from loclab.config.presets import preset_files
 from loclab.config.solvers import SETTINGS_FIELDS
 from loclab.core.errors import unknown

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from loclab.cli.summary import number
+from loclab.compiling import compiling
 from loclab.core.clock import off_clock
 from loclab.core.record import finite
 from loclab.core.run import Run
@@ -28,11 +29,17 @@ def watched(run: Run) -> Iterator[None]:
                 transient=True,
                 redirect_stdout=False,
             )
-        with live:
-            yield
+        compiling.shown_live = True
+        try:
+            with live:
+                yield
+        finally:
+            compiling.shown_live = False
 
 
 def _line(run: Run) -> str:
+    if line := compiling.line():
+        return line
     parts = [f"{run.seconds:.1f} s", f"iteration {run.iteration:,}"]
     for label, value in (("best", run.best_value), ("bound", run.bound)):
         if finite(value) is not None:

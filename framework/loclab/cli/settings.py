@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from loclab.config.compose import GROUPS, compose
 from loclab.config.misplaced import misplaced
-from loclab.config.overrides import parse
+from loclab.config.overrides import GROUPS, parse, plain_settings
 from loclab.config.presets import YAML_SUFFIXES
 from loclab.core.errors import InputError
 from loclab.core.fields import Field
@@ -42,7 +41,10 @@ def composed(texts: Sequence[str], known: Sequence[str]) -> dict[str, Any]:
     for override in overrides:
         if (head := override.key.partition(".")[0]) not in (*known, "plugins"):
             raise misplaced(head, [*known, "plugins"])
-    config = compose({}, overrides)
+    if (config := plain_settings(overrides)) is None:
+        from loclab.config.compose import compose
+
+        config = compose({}, overrides)
     return config | {group: section(config.get(group), group) for group in _GROUPS}
 
 

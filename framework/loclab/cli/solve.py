@@ -30,7 +30,6 @@ from loclab.config.limits import stop_for
 from loclab.config.solvers import make_solver
 from loclab.core.instance import facts_of
 from loclab.core.result import Result, warnings_in
-from loclab.experiment.tracking.mirror import check_tracking, log_solve
 from loclab.solving import execute, solution_in
 
 _KEYS = ("problem", "solver", "stop", "seed", "threads", "start", "data", "tracking")
@@ -53,7 +52,7 @@ def main(arguments: argparse.Namespace) -> int:
     earlier = config.get("start") and settings.read_result(Path(str(config["start"])))
     start = solution_in(earlier) if earlier else None
     check_outputs(problem, inputs, arguments.out, arguments.plot)
-    tracking = check_tracking(config["tracking"] or {"name": "none"})
+    tracking = config["tracking"] and _mirror().check_tracking(config["tracking"])
 
     seed, threads = config.get("seed", 0), config.get("threads", 1)
     result = execute(problem, solver, stop, seed, start, watched, threads)
@@ -68,9 +67,16 @@ def main(arguments: argparse.Namespace) -> int:
     finally:  # A closed pipe or a full terminal must not cost the result.
         for path in (*arguments.out, *arguments.plot):
             write_output(problem, result, path)
-        if tracking.name != "none":
-            log_solve(result, str(arguments.instance), tracking)
+        if tracking and tracking.name != "none":
+            _mirror().log_solve(result, str(arguments.instance), tracking)
     return int(result.failed)
+
+
+def _mirror() -> Any:
+    """Imported only for a run that is logged, since that adds a tenth to a small solve."""
+    from loclab.experiment.tracking import mirror
+
+    return mirror
 
 
 def _warn(result: Result) -> None:

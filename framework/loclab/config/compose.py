@@ -18,14 +18,11 @@ from omegaconf.basecontainer import BaseContainer
 from omegaconf.errors import OmegaConfBaseException
 
 from loclab.config.defaults import Config, Walk, defaults_list, entry_name
-from loclab.config.overrides import Override
+from loclab.config.overrides import GROUPS, Override
 from loclab.config.presets import Preset, commands_from, preset_files
 from loclab.core.errors import InputError
 from loclab.core.params import as_setting, parameters
 from loclab.registry import registry
-
-GROUPS = ("problem", "solver", "stop", "tracking", "executor")
-"""The keys for which `key=name` chooses a preset, where for others it sets a value."""
 
 _ROOT = "loclab"
 

@@ -3,9 +3,9 @@
 Importing this package also stops the run clock whenever numba compiles or loads a kernel.
 """
 
-from loclab.jit import interrupts, timing
 from loclab.jit.bits import lowest_bit, popcount
 from loclab.jit.decorators import inner_kernel, kernel
+from loclab.jit.internals import patches
 from loclab.jit.neighborhood import CompiledNeighborhood
 from loclab.jit.streams import random_below, random_state, random_unit
 
@@ -20,5 +20,5 @@ __all__ = [
     "random_unit",
 ]
 
-timing.keep_numba_off_the_clock()
-interrupts.return_errors_of_boxing()
+patches.keep_numba_off_the_clock()
+patches.return_errors_of_boxing()

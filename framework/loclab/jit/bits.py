@@ -6,6 +6,8 @@ from typing import Any
 import numba
 from numba.extending import intrinsic
 
+from loclab.jit.decorators import inner_kernel
+
 
 def _bit_counter(count: Callable[[Any, Any, Any], Any]) -> Callable[[Any], int]:
     def typed(_: Any, word: Any) -> Any:
@@ -17,7 +19,17 @@ def _bit_counter(count: Callable[[Any, Any, Any], Any]) -> Callable[[Any], int]:
     return intrinsic(typed)
 
 
-popcount = _bit_counter(lambda builder, word, _: builder.ctpop(word))
-"""In a kernel: the number of set bits in a 64-bit word."""
-lowest_bit = _bit_counter(lambda builder, word, false: builder.cttz(word, false))
-"""In a kernel: the position of the lowest set bit of a word, or 64 if there is none."""
+_ones = _bit_counter(lambda builder, word, _: builder.ctpop(word))
+_trailing_zeros = _bit_counter(lambda builder, word, false: builder.cttz(word, false))
+
+
+@inner_kernel
+def popcount(word: Any) -> int:
+    """The number of set bits in a 64-bit word."""
+    return _ones(word)
+
+
+@inner_kernel
+def lowest_bit(word: Any) -> int:
+    """The position of the lowest set bit of a word, or 64 if there is none."""
+    return _trailing_zeros(word)

@@ -2,26 +2,31 @@
 
 import hashlib
 import linecache
-import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
 from types import FunctionType, ModuleType
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numba
-import platformdirs
 
+from loclab.caches import cache_folders
 from loclab.core.clock import off_clock
-from loclab.jit.internals.dispatcher import dispatcher
+from loclab.jit.fallback import broken, relying_on, use_numbas_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_CACHE_FORMAT = 3
+_CACHE_FORMAT = 4
 """Raise it when this package changes the code that numba makes, or the files that hold it."""
 
-_kernel_modules: dict[str, tuple[list[str], str]] = {}
-"""The lines and the digest of each module with kernels."""
+
+class _Module(NamedTuple):
+    lines: list[str]
+    digest: str
+    folders: list[Path]
+
+
+_kernel_modules: dict[str, _Module] = {}
 _copies: dict[tuple[type, Any], Any] = {}
 
 
@@ -53,6 +58,8 @@ def kernel_for(owner: Any, function: Any) -> Any:
 
 def _copy_for(owner: Any, function: Any) -> Any:
     plain = getattr(function, "py_func", function)
+    if "dispatcher" in broken:
+        return plain
     copy = FunctionType(plain.__code__, plain.__globals__, None, plain.__defaults__)
     copy.__qualname__ = f"{owner.__qualname__}.{plain.__name__}"
     key = _hashed(owner._digest + _digest(plain.__module__))
@@ -68,31 +75,46 @@ def class_digest(owner: type) -> str:
 def _compiled(function: F, folders: list[Path], makes_arrays: bool) -> F:
     if numba.config.DISABLE_JIT:
         return function
-    options = {"_nrt": makes_arrays, "nogil": True, "no_cfunc_wrapper": True}
-    has_source = Path(function.__code__.co_filename).is_file()
-    return dispatcher(function, options | {"error_model": "numpy"}, folders if has_source else [])
+    options = {"nogil": True, "error_model": "numpy"}
+    folders = folders if Path(function.__code__.co_filename).is_file() else []
+    if "dispatcher" not in broken:
+        with relying_on("dispatcher"):
+            from loclab.jit.internals.dispatcher import dispatcher
+
+            return dispatcher(function, options | {"_nrt": makes_arrays}, folders)
+    if _takes_an_object(function):
+        return function
+    compiled = numba.njit(function, **options)
+    use_numbas_cache(compiled, folders)
+    return compiled
+
+
+def _takes_an_object(function: Any) -> bool:
+    hints = function.__annotations__.values()
+    is_method = function.__code__.co_varnames[:1] == ("self",)
+    return is_method or any(hasattr(hint, "_in_kernels") for hint in hints)
 
 
 def _module_folders(module: str) -> list[Path]:
     lines = _lines(module)
-    if module not in _kernel_modules or _kernel_modules[module][0] is not lines:
-        _kernel_modules[module] = lines, _digest(module)
-    return _folders(module, _kernel_modules[module][1])
+    if module not in _kernel_modules or _kernel_modules[module].lines is not lines:
+        digest = _digest(module)
+        _kernel_modules[module] = _Module(lines, digest, _folders(module, digest))
+    return _kernel_modules[module].folders
 
 
 def _folders(module: str, digest: str) -> list[Path]:
-    """Machine code is looked for in each, and saved in the first that can be written."""
     source = Path(_file(module))
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or source.parent / "__pycache__"
-    roots = (Path(chosen).absolute(), platformdirs.user_cache_path("loclab"))
-    return [root / f"{module}-{digest}" for root in roots] if source.is_file() else []
+    roots = cache_folders(source.parent) if source.is_file() else []
+    return [root / f"{module}-{digest}" for root in roots]
 
 
 def _digest(module: str) -> str:
     """Of a module's source, and of that of the kernel modules that it imports."""
     names = vars(sys.modules[module]).values() if module in sys.modules else ()
     imported = ({_home(value) for value in names} - {module}) & _kernel_modules.keys()
-    return _hashed("".join([*_lines(module), *(_kernel_modules[m][1] for m in sorted(imported))]))
+    digests = (_kernel_modules[each].digest for each in sorted(imported))
+    return _hashed("".join([*_lines(module), *digests]))
 
 
 def _hashed(text: str) -> str:

@@ -1,6 +1,5 @@
 """Python objects that kernels can take as `self`. Unlike numba's jitclass, they are cached."""
 
-import ctypes
 import functools
 import inspect
 import typing
@@ -9,12 +8,14 @@ from types import MethodType
 from typing import Any, ClassVar
 
 from numba import types
-from numba.experimental import structref
 from numba.extending import is_jitted
 
-from loclab.jit.decorators import class_digest, kernel, kernel_for
+from loclab.jit.decorators import class_digest, inner_kernel, kernel_for
+from loclab.jit.fallback import broken, relying_on
 from loclab.jit.layout import layout_of, read_layout
-from loclab.jit.object_type import object_type
+
+with relying_on("objects"):
+    from loclab.jit.internals import object_type
 
 
 class Compiled:
@@ -66,17 +67,17 @@ class Compiled:
     @functools.cached_property
     def _numba_type_(self) -> Any:
         """numba asks for this at each call. The first time, the cells get their addresses."""
-        layout, cells, fixed_type = layout_of(type(self)), self._cells, None
-        parts = [getattr(self, name) for name in layout.parts]
-        for name, part in zip(layout.parts, parts, strict=True):
-            setattr(cells, name, ctypes.addressof(part._cells))
-        if layout.fixed:
-            values = tuple(getattr(self, name) for name in layout.fixed)
-            self._pinned = kernel_for(type(self), _pin)(values)
-            cells._fixed = self._pinned._meminfo.data
-            fixed_type = self._pinned._numba_type_.field_dict["values"]
-        self._address = ctypes.addressof(cells)
-        return object_type(type(self), fixed_type, tuple(part._numba_type_ for part in parts))
+        try:
+            if "objects" not in broken:
+                return object_type.type_of(self)
+        except Exception:
+            if self._numba_is_sound():
+                raise
+        return types.pyobject
+
+    def _numba_is_sound(self) -> bool:
+        """Asked when an object fails to compile: is that the fault of its own code?"""
+        return isinstance(self, _Probe) or _probe_works()
 
 
 class _Number:
@@ -120,18 +121,36 @@ class _Method:
         return MethodType(kernel_for(owner, self.kernel), instance)
 
 
-@structref.register
-class _PinnedType(types.StructRef):  # type: ignore[misc]
-    pass
+class _Probe(Compiled):
+    """Uses all that kernels can do with an object."""
+
+    count: int
+    steps: tuple[int, int]
+
+    def bump(self) -> None:
+        self.count += 1
+
+    @property
+    @inner_kernel
+    def step(self) -> int:
+        return self.steps[1]
+
+    @inner_kernel
+    def add(self) -> None:
+        self.count += self.step
+
+    @inner_kernel
+    def work(self) -> None:
+        self.add()
+        self.bump()
 
 
-class _Pinned(structref.StructRefProxy):  # type: ignore[misc]
-    """A tuple in numba's own form, at an address that stays the same."""
-
-
-structref.define_proxy(_Pinned, _PinnedType, ["values"])
-
-
-@kernel
-def _pin(values: tuple[Any, ...]) -> _Pinned:
-    return _Pinned(values)
+@functools.cache
+def _probe_works() -> bool:
+    with relying_on("objects"):
+        probe = _Probe()
+        probe.steps = (1, 2)
+        probe.work()
+        if probe.count != 3:
+            raise RuntimeError("a kernel gave a wrong result")
+    return "objects" not in broken

@@ -7,7 +7,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from loclab.core.problem import RELATIVE_TOLERANCE, Problem
@@ -81,12 +80,17 @@ class RunView(Compiled):
 def _read_counter(_: Any, builder: Any, *__: Any) -> Any:
     """`time.perf_counter_ns` by Python's C function for it, which needs no lock."""
     whole = ir.IntType(64)
+
+    def call(name: str, returned: Any, *arguments: Any) -> Any:
+        shape = ir.FunctionType(returned, [each.type for each in arguments])
+        function = builder.module.globals.get(name) or ir.Function(builder.module, shape, name)
+        return builder.call(function, arguments)
+
     if sys.version_info < (3, 13):
-        shape, name = ir.FunctionType(whole, []), "_PyTime_GetPerfCounter"
-        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [])
-    shape, name = ir.FunctionType(ir.IntType(32), [whole.as_pointer()]), "PyTime_PerfCounterRaw"
-    result = cgutils.alloca_once(builder, whole)
-    builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [result])
+        return call("_PyTime_GetPerfCounter", whole)
+    with builder.goto_entry_block():
+        result = builder.alloca(whole)
+    call("PyTime_PerfCounterRaw", ir.IntType(32), result)
     return builder.load(result)
 
 

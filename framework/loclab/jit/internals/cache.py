@@ -1,26 +1,25 @@
 """Keeps machine code between processes, in one file for each kernel and its argument types."""
 
+import functools
 import hashlib
-import pickle
 import sys
-import uuid
-import zlib
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import compiler, serialize
+from llvmlite import binding as llvm
+
+from loclab.caches import keep, recall
+from loclab.jit.fallback import relying_on
 
 _ADDRESSES = ("numba.dynamic.globals", ".numba.unresolved")
 """How numba names pointers to large arrays and C functions, and between kernels that recurse."""
 
 
 class Cache:
-    """Stands in for numba's, whose index loses entries when two processes compile at once.
-
-    A file ends in a checksum, since damaged machine code may load and then do anything.
+    """Stands in for numba's, which needs a writable folder even to read, and loses entries when
+    two processes compile at once. It also sets up the whole compiler, SciPy included, to load.
     """
 
     def __init__(self, function: Any, folders: Sequence[Path]) -> None:
@@ -28,52 +27,54 @@ class Cache:
         self.cache_path = str(folders[0])
 
     def load_overload(self, arguments: Any, context: Any) -> Any:
-        for folder in self._folders:
-            if saved := _read(folder / self._name(arguments, context)).get(arguments):
-                context.refresh()
-                return compiler.CompileResult._rebuild(context, *saved)
+        with relying_on("cache"):
+            from numba.core.compiler import CompileResult
+
+            if saved := recall(self._folders, self._name(arguments, context), arguments):
+                needed, parts = saved
+                _offer_runtime()
+                if not all(map(llvm.address_of_symbol, needed)):
+                    context.refresh()
+                return CompileResult._rebuild(context, *parts)
         return None
 
+    @relying_on("cache")
     def save_overload(self, arguments: Any, compiled: Any) -> None:
-        variables = compiled.library._final_module.global_variables
-        if compiled.lifted or any(each.name.startswith(_ADDRESSES) for each in variables):
-            return  # It holds addresses of this process.
-        for folder in self._folders:
-            with suppress(OSError):  # A full disk costs only the next process's time.
-                path = folder / self._name(arguments, compiled.target_context)
-                _write(path, _read(path) | {arguments: compiled._reduce()})
-                return
+        from numba.core.serialize import dumps
+
+        module = compiled.library._final_module
+        symbols = [*module.functions, *module.global_variables]
+        pointers = any(each.name.startswith(_ADDRESSES) for each in symbols)
+        if pointers or compiled.lifted or " at 0x" in str(arguments):
+            return  # It depends on addresses in this process.
+        needed = [e.name for e in symbols if e.is_declaration and not e.name.startswith("llvm.")]
+        name = self._name(arguments, compiled.target_context)
+        keep(self._folders, name, dumps({arguments: (needed, compiled._reduce())}))
 
     def flush(self) -> None:
-        """The files are named by their sources, so none is ever out of date."""
+        """The folders are named by their sources, so no file is ever out of date."""
 
     def _name(self, arguments: Any, context: Any) -> str:
-        """Two named tuples may print alike, so a file holds a dict by the types themselves."""
-        function, machine = self._function, context.codegen().magic_tuple()
-        cells = [cell.cell_contents for cell in function.__closure__ or ()]
-        code = function.__code__.co_firstlineno, function.__code__.co_code, serialize.dumps(cells)
-        key = f"{arguments}{code}{machine}{numba.__version__}{sys.implementation.cache_tag}"
+        from numba.core.serialize import dumps
+
+        function, code = self._function, self._function.__code__
+        cells = function.__closure__ and dumps([e.cell_contents for e in function.__closure__])
+        source = code.co_firstlineno, code.co_code, cells, arguments, _classes(arguments)
+        machine = context.codegen().magic_tuple(), numba.__version__, sys.implementation.cache_tag
         name = function.__qualname__.replace("<", "").replace(">", "")
-        return f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.kernel"
+        return f"{name}-{hashlib.sha256(f'{source}{machine}'.encode()).hexdigest()[:16]}.kernel"
 
 
-def _read(path: Path) -> dict[Any, Any]:
-    with suppress(OSError, ImportError, AttributeError):  # A class of its arguments may be gone.
-        contents = path.read_bytes()
-        if len(contents) > 4 and contents[-4:] == _checksum(contents[:-4]):
-            return pickle.loads(contents)
-    return {}
+def _classes(types: Any) -> list[Any]:
+    """Those of the named tuples, since numba prints neither their modules nor their fields."""
+    tuples = (each for each in types if isinstance(each, numba.types.BaseTuple))
+    return [(getattr(e, "instance_class", 0), getattr(e, "fields", 0), _classes(e)) for e in tuples]
 
 
-def _write(path: Path, entries: dict[Any, Any]) -> None:
-    contents, draft = serialize.dumps(entries), path.with_suffix(f".{uuid.uuid4().hex}")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        draft.write_bytes(contents + _checksum(contents))
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+@functools.cache
+def _offer_runtime() -> None:
+    """The C functions behind arrays. numba names them to LLVM only as it compiles their callers."""
+    from numba.core.runtime import _nrt_python
 
-
-def _checksum(contents: bytes) -> bytes:
-    return zlib.crc32(contents).to_bytes(4)
+    for name, address in _nrt_python.c_helpers.items():
+        llvm.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)

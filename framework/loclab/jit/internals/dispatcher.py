@@ -4,47 +4,88 @@
 
 import functools
 import inspect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from numba import types
+from numba.core import errors
 from numba.core.registry import CPUDispatcher
 
 from loclab.core.clock import off_clock
-from loclab.jit.internals import linking
+from loclab.jit.fallback import broken, relying_on, use_numbas_cache
 from loclab.jit.internals.cache import Cache
 
 
 def dispatcher(function: Any, options: dict[str, Any], folders: Sequence[Path]) -> Any:
-    made = _Kernel(function, {}, options | {"nopython": True})
+    made = _Kernel(function, {}, options | {"nopython": True, "no_cfunc_wrapper": True})
     if folders:
-        made._cache = Cache(function, folders)
+        made._cache, made._folders = Cache(function, folders), folders
     return made
+
+
+class _Body(CPUDispatcher):
+    """A kernel as other kernels call it. Python cannot."""
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        """numba would compile anew for each constant argument."""
+        try:
+            return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
+        except (errors.TypingError, errors.ForceLiteralArg):
+            return super().get_call_template(arguments, keywords)
 
 
 class _Kernel(CPUDispatcher):
     """A kernel as Python calls it."""
 
+    _folders: Sequence[Path] = ()
+
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
-        if not inspect.isgeneratorfunction(self.py_func):
-            self._compiler.compile = lambda types, _: linking.link(self._body, tuple(types))
+        self._compile_as_numba, self._compiler.compile = self._compiler.compile, self._compile
 
     @functools.cached_property
-    def _body(self) -> linking.Body:
-        return linking.Body(self.py_func, {}, self.targetoptions | {"no_cpython_wrapper": True})
+    def _body(self) -> _Body:
+        return _Body(self.py_func, {}, self.targetoptions | {"no_cpython_wrapper": True})
 
     @property
     def _numba_type_(self) -> Any:
         return self._body._numba_type_
 
-    # Before it takes its lock, numba spends up to a millisecond on the types of new arguments.
+    def _compile(self, arguments: Any, returned: Any) -> Any:
+        if (link := _linker()) and not returned and not inspect.isgeneratorfunction(self.py_func):
+            return link(self._body, tuple(arguments))
+        return self._compile_as_numba(arguments, returned)
 
     def typeof_pyval(self, value: Any) -> Any:
+        """The first time, this takes up to a millisecond."""
         with nullcontext() if self.overloads else off_clock():
             return super().typeof_pyval(value)
 
-    def _compile_for_args(self, *arguments: Any, **keywords: Any) -> Any:
+    def _compile_for_args(self, *arguments: Any) -> Any:
+        """What to call, for arguments of new types. It may be the Python function."""
+        objects = [each for each in arguments if hasattr(each, "_in_kernels")]
         with off_clock():
-            return super()._compile_for_args(*arguments, **keywords)
+            if "cache" in broken and isinstance(self._cache, Cache):
+                use_numbas_cache(self, self._folders)
+            try:
+                if not objects or "objects" not in broken:
+                    return super()._compile_for_args(*arguments)
+            except Exception:
+                if not objects or objects[0]._numba_is_sound():
+                    raise
+        return self.py_func
+
+
+@functools.cache
+def _linker() -> Callable[..., Any] | None:
+    """Tried on a trifle first: a failure would spoil numba's own functions for the fallback."""
+    with relying_on("linking"):
+        from loclab.jit.internals.linking import link
+
+        options = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        if link(_Body(lambda: 7, {}, options), ()).entry_point() != 7:
+            raise RuntimeError("a kernel gave a wrong result")
+        return link
+    return None

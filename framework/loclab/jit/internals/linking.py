@@ -14,27 +14,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import binding as llvm
-from numba import types
-from numba.core import cgutils, codegen, compiler, config, errors, targetconfig
+from numba.core import cgutils, codegen, compiler, config, targetconfig
 from numba.core.environment import Environment, lookup_environment
-from numba.core.registry import CPUDispatcher
 
 _ENVIRONMENT = "_ZN08NumbaEnv"
 """The prefix of the variables through which machine code finds its Python constants."""
 
 
-class Body(CPUDispatcher):
-    """A kernel as other kernels call it. Python cannot."""
-
-    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        """numba would compile anew for each constant argument."""
-        try:
-            return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
-        except (errors.TypingError, errors.ForceLiteralArg):
-            return super().get_call_template(arguments, keywords)
-
-
-def link(body: Body, arguments: tuple[Any, ...]) -> Any:
+def link(body: Any, arguments: tuple[Any, ...]) -> Any:
     """numba's `CompileResult` for a call from Python."""
     generator = body.targetctx.codegen()
     with _postponing(generator):
@@ -130,14 +117,19 @@ class _Program(_Postponed):
 
     def finalize(self) -> None:
         module = self._final_module = self.raw
-        for library in _below(self, {}):
+        # Finished libraries go last, since only what is called by then is taken from them.
+        for library in sorted(_below(self, {}), key=lambda each: each._finalized):
             self._reload_init.update(library._reload_init)
-            raw = isinstance(library, _Postponed) and not library._finalized
-            module.link_in(library.raw if raw else library._get_module_for_linking(), preserve=True)
+            code = library._get_module_for_linking() if library._finalized else library.raw
+            module.link_in(code, preserve=True)
         self._hide_all_but_the_wrapper()
         self._optimise()
         self._finalize_final_module()
         self._set_environments()
+
+    def _get_module_for_linking(self) -> Any:
+        """Nothing links to a program. The cache needs this only to know the wrapper's name."""
+        return llvm.parse_assembly(f'@"{self.name}" = global i8 0')
 
     def _hide_all_but_the_wrapper(self) -> None:
         """LLVM may then drop what is unused or inlined, and the arguments that no one reads."""

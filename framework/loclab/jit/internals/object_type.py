@@ -2,6 +2,7 @@
 
 # mypy: allow-untyped-decorators, allow-subclassing-any
 
+import ctypes
 import functools
 import inspect
 import zlib
@@ -11,6 +12,7 @@ from typing import Any
 from numba import types
 from numba.core import cgutils, errors, imputils
 from numba.core.typing import templates
+from numba.experimental import structref
 from numba.extending import (
     NativeValue,
     infer_getattr,
@@ -22,6 +24,7 @@ from numba.extending import (
     unbox,
 )
 
+from loclab.jit.decorators import kernel, kernel_for
 from loclab.jit.layout import layout_of
 
 _NUMBERS = {bool: types.boolean, int: types.int64, float: types.float64}
@@ -50,8 +53,40 @@ class _ObjectType(types.Type):
         return self.fixed[layout.fixed.index(name)] if name in layout.fixed else None
 
 
-object_type: Callable[..., Any] = functools.cache(_ObjectType)
+_object_type: Callable[..., Any] = functools.cache(_ObjectType)
 register_model(_ObjectType)(models.OpaqueModel)
+
+
+def type_of(instance: Any) -> _ObjectType:
+    """It also gives the object's cells the addresses of its parts and its fixed attributes."""
+    owner, cells, fixed_type = type(instance), instance._cells, None
+    layout = layout_of(owner)
+    parts = [getattr(instance, name) for name in layout.parts]
+    for name, part in zip(layout.parts, parts, strict=True):
+        setattr(cells, name, ctypes.addressof(part._cells))
+    if layout.fixed:
+        values = tuple(getattr(instance, name) for name in layout.fixed)
+        pinned = instance._pinned = kernel_for(owner, _pin)(values)
+        cells._fixed, fixed_type = pinned._meminfo.data, pinned._numba_type_.field_dict["values"]
+    instance._address = ctypes.addressof(cells)
+    return _object_type(owner, fixed_type, tuple(part._numba_type_ for part in parts))
+
+
+@structref.register
+class _PinnedType(types.StructRef):
+    pass
+
+
+class _Pinned(structref.StructRefProxy):
+    """A tuple in numba's own form, at an address that stays the same."""
+
+
+structref.define_proxy(_Pinned, _PinnedType, ["values"])
+
+
+@kernel
+def _pin(values: tuple[Any, ...]) -> _Pinned:
+    return _Pinned(values)
 
 
 @unbox(_ObjectType)
@@ -96,9 +131,9 @@ def _method_template(name: str) -> type:
 
 
 def _signature(context: Any, kind: _ObjectType, name: str, arguments: tuple[Any, ...]) -> Any:
-    if kernel := kind.owner._kernel(name):
+    if method := kind.owner._kernel(name):
         given = (kind, *map(types.unliteral, arguments))
-        return kernel._numba_type_.get_call_type(context, given, {})
+        return method._numba_type_.get_call_type(context, given, {})
     member = inspect.getattr_static(kind.owner, name)
     plain = inspect.isfunction(member) and not arguments
     if not plain or member.__annotations__.get("return") not in (None, "None"):
@@ -111,9 +146,9 @@ def _signature(context: Any, kind: _ObjectType, name: str, arguments: tuple[Any,
 
 def _call(context: Any, builder: Any, name: str, signature: Any, values: Any) -> Any:
     kind = signature.args[0]
-    if not (kernel := kind.owner._kernel(name)):
+    if not (method := kind.owner._kernel(name)):
         return _call_python(context, builder, kind, name, values[0])
-    call = context.get_function(kernel._numba_type_, signature)
+    call = context.get_function(method._numba_type_, signature)
     result = call(builder, values)
     context.add_linking_libs(getattr(call, "libs", ()))
     return result
