@@ -1,5 +1,6 @@
 """Proofs for the discrete centroid."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +10,8 @@ from benchmarks.topics.centroid import sobolev
 GENERATED = [  # generator, n, p = r, weighted
     ("centroid", 100, 5, True),
     ("centroid", 100, 10, True),
+    ("centroid", 100, 15, True),
+    ("centroid", 100, 20, True),
     ("centroid-hard", 50, 5, True),
     ("centroid", 300, 5, False),
     ("centroid", 1000, 20, False),
@@ -32,13 +35,17 @@ def outcome(run: Any) -> dict[str, Any]:
     }
 
 
+def known(run: Any) -> int | str:
+    return "" if math.isnan(run.best_known) else int(run.best_known)
+
+
 def published(bench: Bench) -> Table:
-    sizes, limit = ((5,), 30) if bench.quick else ((5, 10, 15), 120)
+    sizes, limit = ((5, 20), 30) if bench.quick else ((5, 10, 15, 20), 120)
     runs = bench.run(
         sobolev(bench, sizes) | {"solvers": {"bnb": "bnb"}, "stop": {"seconds": limit}}
     )
     rows = [
-        {"instance": run.instance, "p = r": run["problem.p"], "best known": int(run.best_known)}
+        {"instance": run.instance, "p = r": run["problem.p"], "best known": known(run)}
         | outcome(run)
         for _, run in runs.sort_values("problem.p", kind="stable").iterrows()
     ]
@@ -46,6 +53,7 @@ def published(bench: Bench) -> Table:
         f"`bnb` with its warm start and {limit} s a run, on ten Euclidean instances of the Sobolev "
         "Institute's library (n = 100, weights 1). There is no compact MILP to give "
         "a peer. On 911 with p = r = 5 the library lists 47; its file's rounded distances allow 48."
+        " No values are listed for p = r = 20."
     )
     return Table("The Sobolev instances", method, rows)
 

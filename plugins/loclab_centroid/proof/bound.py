@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from loclab import Floats, Words
 from loclab.jit import inner_kernel
 from loclab_centroid.board import Board
-from loclab_centroid.proof.cuts import Exposure, set_shares
+from loclab_centroid.proof.cuts import Exposure, foresee_fallbacks, rank_reply, set_shares
 from loclab_centroid.proof.lottery import Lottery, breed, new_lottery, project, restart, step_odds
 from loclab_sites.tally import least_at
 
@@ -21,11 +21,12 @@ CLOSED, UNDECIDED, OPEN = -1, 0, 1
 
 CATCHMENT = 10.0
 """The steps suit weights that are scaled to this much for each site of the leader."""
-_SHARE_STEP = 0.07
-_PRICE_STEP = 1.6
-_NEW_CUT_EVERY = 6
-_FORGETTING = 0.15
-_HOPELESS = 0.2
+_SHARE_STEP = 0.09
+_PRICE_STEP = 3.2
+_NEW_CUT_EVERY = 4
+_NEW_FALLBACKS_EVERY = 40
+_FORGETTING = 0.1
+_HOPELESS = 0.4
 """Once the fractional leader is this near the goal, further steps will not prune the node."""
 
 
@@ -46,13 +47,15 @@ class Game(NamedTuple):
     scores: Floats
     """For each site, what its clients are worth above their prices."""
     mean_scores: Floats
+    doubts: Floats
+    """For each site, how much of what it would add depends on the follower's draw."""
     scratch: Floats
     p: int
 
 
 def new_game(exposure: Exposure, p: int, random: Words) -> Game:
     clients, depths = exposure.lost.shape
-    shares, foreseen, mean_shares, scores, mean_scores, scratch = np.zeros((6, depths - 1))
+    shares, foreseen, mean_shares, scores, mean_scores, doubts, scratch = np.zeros((7, depths - 1))
     status, prices = np.zeros(depths - 1, dtype=np.int8), np.zeros(clients)
     return Game(
         exposure,
@@ -64,6 +67,7 @@ def new_game(exposure: Exposure, p: int, random: Words) -> Game:
         prices,
         scores,
         mean_scores,
+        doubts,
         scratch,
         p,
     )
@@ -72,17 +76,22 @@ def new_game(exposure: Exposure, p: int, random: Words) -> Game:
 @inner_kernel
 def tighten(
     game: Game, board: Board, count: int, picks: int, goal: float, steps: tuple[int, int]
-) -> tuple[float, int]:
+) -> tuple[float, float, int]:
     """Bound the leaders that add `picks` undecided sites, and close those that cannot reach `goal`.
 
     It starts from the first `count` strategies, and takes a number of steps within `steps` unless
-    the bound falls below the goal. Returns the bound and the new count.
+    the bound falls below the goal. Returns the bound, what the fractional leader keeps, and the new
+    count.
     """
     lottery, total = game.lottery, CATCHMENT * game.p
-    _begin(game, board, count, picks)
+    restart(lottery, count)
+    _step_shares(game, picks, 0.0)
     least, mean_prices, mean_kept = np.inf, 0.0, 0.0
     for step in range(steps[1]):
         set_shares(game.exposure, board, game.foreseen)
+        if step % _NEW_FALLBACKS_EVERY == 0:
+            rank_reply(game.exposure, board, lottery.replies[count - 1])
+            foresee_fallbacks(game.exposure, board)
         if step % _NEW_CUT_EVERY == 0:
             count = breed(lottery, game.exposure, board, count)
         kept = total - step_odds(lottery, game.exposure, count)
@@ -99,16 +108,18 @@ def tighten(
         if least < goal or (step >= steps[0] and mean_kept > goal - _HOPELESS):
             break
         _step_shares(game, picks, _SHARE_STEP)
-    return least, count
+    _set_doubts(game, board)
+    return least, mean_kept, count
 
 
 @inner_kernel
-def _begin(game: Game, board: Board, count: int, picks: int) -> None:
-    _step_shares(game, picks, 0.0)
-    for site in range(len(game.shares)):
-        game.foreseen[site] = game.shares[site]
-    set_shares(game.exposure, board, game.shares)
-    restart(game.lottery, game.exposure, board, count)
+def _set_doubts(game: Game, board: Board) -> None:
+    game.doubts.fill(0.0)
+    for client, extent in enumerate(game.exposure.extent):
+        sites, holds = board.sites[client], 1.0
+        for depth in range(min(extent, len(sites))):
+            holds -= game.lottery.chance[client, depth]
+            game.doubts[sites[depth]] += game.exposure.lost[client, depth] * holds * (1 - holds)
 
 
 @inner_kernel
@@ -170,5 +181,5 @@ def _step_shares(game: Game, picks: int, length: float) -> None:
     for site, status in enumerate(game.status):
         share = moved[count] if status == UNDECIDED else 1.0 if status == OPEN else 0.0
         count += status == UNDECIDED
-        game.foreseen[site] = max(0.0, 2 * share - game.shares[site])
+        game.foreseen[site] = max(0.0, 2 * share - game.shares[site]) if length else share
         game.shares[site] = share

@@ -11,13 +11,16 @@ from loclab.jit import random_state
 from loclab_centroid.problem import QUICK_WORK, Centroid
 from loclab_centroid.proof.bound import CATCHMENT, CLOSED, OPEN, UNDECIDED, Game, new_game, tighten
 from loclab_centroid.proof.cuts import new_exposure
+from loclab_centroid.proof.pseudocosts import Pseudocosts, Split
 from loclab_centroid.search.neighborhoods import Swap, SwapSettings
 
 _ROOT_STEPS = (300, 300)
-_NODE_STEPS = (18, 120)
+_NODE_STEPS = (12, 120)
 _CELLS_A_NODE = 1e8
 """Caps the steps on a large table, so that the time limit is checked often."""
 _ROUNDING = 1e-11
+_SEARCH_EVERY = 32
+"""Branchings between two descents from a rounded leader."""
 
 
 class WarmStart(NamedTuple):
@@ -25,7 +28,8 @@ class WarmStart(NamedTuple):
 
     shares: NDArray[np.float16]
     prices: NDArray[np.float16]
-    replies: NDArray[np.int32]
+    replies: NDArray[np.unsignedinteger]
+    cuts: NDArray[np.unsignedinteger]
     odds: NDArray[np.float16]
 
 
@@ -34,6 +38,7 @@ class Choices(NamedTuple):
 
     status: NDArray[np.int8]
     start: WarmStart
+    split: Split | None = None
     work: float = 2 * QUICK_WORK
     """What to spend on proving the follower's reply, if only one leader is left."""
 
@@ -53,6 +58,8 @@ class LotteryBranching(Branching[Centroid]):
         self._scale = (self._total or 1.0) / (CATCHMENT * problem.p)
         cells = len(problem.clients) * len(problem.free)
         self._most_steps = max(_NODE_STEPS[0], int(_CELLS_A_NODE / cells))
+        self._index = np.min_scalar_type(len(problem.sites))
+        self._pseudocosts, self._branchings = Pseudocosts(len(problem.free)), 0
 
     @cached_property
     def _judge(self) -> Swap:
@@ -74,30 +81,34 @@ class LotteryBranching(Branching[Centroid]):
         start = WarmStart(
             np.full(sites, self.problem.p / sites, dtype=np.float16),
             np.full(len(self.problem.clients), 0.3, dtype=np.float16),
-            reply[None].astype(np.int32),
+            reply[None].astype(self._index),
+            np.full((1, len(self.problem.clients)), sites, dtype=self._index),  # It wins nothing.
             np.ones(1, dtype=np.float16),
         )
         return Node(self._total, Choices(np.full(sites, UNDECIDED, dtype=np.int8), start))
 
     def expand(self, node: Node) -> list[Node]:
-        status, start, _ = node.state
+        status, start, split, _ = node.state
         picks = self.problem.p - int(np.count_nonzero(status == OPEN))
         if picks in (0, np.count_nonzero(status == UNDECIDED)):
             return self._settle(status != CLOSED if picks else status == OPEN, node)
-        bound, start = self._bound(status, start, picks)
+        bound, estimate, start = self._bound(status, start, picks)
+        if split:
+            self._pseudocosts.learn(split, estimate)
         if bound < self._goal():
             return []
-        if not self.run.expired:
+        if self._branchings % _SEARCH_EVERY == 0 and not self.run.expired:
             self._round()
+        self._branchings += 1
 
         game = self._game
-        shares = game.mean_shares.clip(0, 1)
-        site = np.where(game.status == UNDECIDED, shares * (1 - shares) ** 0.5, -1).argmax()
-        enough_without = np.count_nonzero(game.status == UNDECIDED) > picks
+        undecided, shares = game.status == UNDECIDED, np.minimum(game.mean_shares, 1.0)
+        site = self._pseudocosts.choose(undecided, shares, game.doubts)
         children = []
-        for decision in (OPEN, CLOSED) if enough_without else (OPEN,):
-            game.status[site] = decision
-            children.append(Node(min(bound, node.bound), Choices(game.status.copy(), start)))
+        for opened in (True, False) if np.count_nonzero(undecided) > picks else (True,):
+            game.status[site] = OPEN if opened else CLOSED
+            split = Split(site, opened, abs(opened - shares[site]), estimate)
+            children.append(Node(min(bound, node.bound), Choices(game.status.copy(), start, split)))
         return children
 
     def _goal(self) -> float:
@@ -108,25 +119,32 @@ class LotteryBranching(Branching[Centroid]):
 
     def _bound(
         self, status: NDArray[np.int8], start: WarmStart, picks: int
-    ) -> tuple[float, WarmStart]:
+    ) -> tuple[float, float, WarmStart]:
+        """A node's bound, an estimate of its value in the game's units, and where it ended."""
         game, lottery, count = self._game, self._game.lottery, len(start.odds)
         game.status[:], game.shares[:], game.prices[:] = status, start.shares, start.prices
         lottery.replies[:count], lottery.odds[:count] = start.replies, start.odds
+        lottery.cuts[:count] = start.cuts
         least, most = _NODE_STEPS if status.any() else _ROOT_STEPS
         slack = _ROUNDING * self._total
         goal, steps = (self._goal() - slack) / self._scale, (least, min(most, self._most_steps))
-        bound, count = tighten(game, self._judge.search.board, count, picks, goal, steps)
-        played = np.flatnonzero(lottery.odds[:count])
-        return bound * self._scale + slack, WarmStart(
+        bound, kept, count = tighten(game, self._judge.search.board, count, picks, goal, steps)
+        played = lottery.odds[:count].nonzero()[0]
+        start = WarmStart(
             game.mean_shares.astype(np.float16),
             game.prices.astype(np.float16),
-            lottery.replies[played].astype(np.int32),
+            lottery.replies[played].astype(self._index),
+            lottery.cuts[played].astype(self._index),
             lottery.odds[played].astype(np.float16),
         )
+        return bound * self._scale + slack, (bound + min(kept, bound)) / 2, start
 
     def _round(self) -> None:
-        """Try the sites of which the fractional leader has most."""
+        """Try the sites of which the fractional leader has most, and improve on them."""
         self._try(np.argsort(-self._game.shares, kind="stable")[: self.problem.p])
+        if self._branchings:
+            self._judge.descend()
+            self._judge.report()
 
     def _try(self, sites: Ints) -> None:
         self._judge.reset(self.problem.free[sites])

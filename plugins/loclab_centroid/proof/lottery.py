@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, random_below
 from loclab_centroid.board import Board
-from loclab_centroid.proof.cuts import Exposure, improve_reply, make_cut
+from loclab_centroid.proof.cuts import Depths, Exposure, improve_reply, make_cut
 from loclab_sites.tally import least_at
 
 _STRATEGIES = 48
@@ -19,7 +18,7 @@ class Lottery(NamedTuple):
     """The follower's strategies, and the odds of each."""
 
     replies: Ints
-    cuts: NDArray[np.uint64]
+    cuts: Depths
     odds: Floats
     next_odds: Floats
     winnings: Floats
@@ -33,27 +32,26 @@ def new_lottery(exposure: Exposure, random: Words) -> Lottery:
     (clients, depths), r = exposure.lost.shape, len(exposure.loss)
     odds, next_odds, winnings = np.zeros((3, _STRATEGIES))
     replies = np.zeros((_STRATEGIES, r), dtype=np.int64)
-    cuts = np.zeros((_STRATEGIES, clients), dtype=np.uint64)
+    cuts = np.zeros((_STRATEGIES, clients), dtype=np.uint32)
     return Lottery(replies, cuts, odds, next_odds, winnings, np.zeros((clients, depths)), random)
 
 
 @inner_kernel
-def restart(lottery: Lottery, exposure: Exposure, board: Board, count: int) -> None:
-    """Derive the cuts and the chances from the first `count` replies and their odds."""
+def restart(lottery: Lottery, count: int) -> None:
+    """Derive the chances from the first `count` cuts and their odds."""
     lottery.chance.fill(0.0)
     for strategy in range(count):
-        make_cut(exposure, board, lottery.replies[strategy], lottery.cuts[strategy])
         odds, lottery.odds[strategy] = lottery.odds[strategy], 0.0
         _set_odds(lottery, strategy, odds)
 
 
 @inner_kernel
 def _set_odds(lottery: Lottery, strategy: int, odds: float) -> None:
-    change, chance = odds - lottery.odds[strategy], lottery.chance.reshape(-1)
+    change, cut = odds - lottery.odds[strategy], lottery.cuts[strategy]
     if change:
         lottery.odds[strategy] = odds
-        for cell in lottery.cuts[strategy]:
-            chance[cell] += change
+        for client in range(len(cut)):
+            lottery.chance[client, cut[client]] += change
 
 
 @inner_kernel
@@ -78,11 +76,11 @@ def breed(lottery: Lottery, exposure: Exposure, board: Board, count: int) -> int
 @inner_kernel
 def step_odds(lottery: Lottery, exposure: Exposure, count: int) -> float:
     """Shift the odds towards the strategies that win most. Returns what the best one wins."""
-    lost, most = exposure.lost.reshape(-1), 0.0
+    most = 0.0
     for strategy in range(count):
-        won = 0.0
-        for cell in lottery.cuts[strategy]:
-            won += lost[cell]
+        won, cut = 0.0, lottery.cuts[strategy]
+        for client in range(len(cut)):
+            won += exposure.lost[client, cut[client]]
         lottery.winnings[strategy], most = won, max(most, won)
         lottery.next_odds[strategy] = lottery.odds[strategy] + _ODDS_STEP * won
     project(lottery.next_odds[:count], 1.0)

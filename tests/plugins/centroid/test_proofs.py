@@ -5,6 +5,7 @@ import pytest
 
 import loclab
 from loclab.solving import execute
+from loclab_centroid import Centroid
 from loclab_centroid.proof.branching import LotteryBranching
 from loclab_centroid.proof.lottery import project
 from loclab_methods import BranchAndBound
@@ -24,6 +25,22 @@ def test_bounds_alone_never_cut_off_the_optimum(monkeypatch):
         problem = random_problem(seed, clients=30, sites=10)
         result = loclab.solve(problem, "bnb", warm_start=0, seed=seed)
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(problem)))
+
+
+def test_bounds_alone_find_the_optimum_where_the_firms_often_share_a_site(monkeypatch):
+    monkeypatch.setattr(LotteryBranching, "_round", lambda _: None)
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        places = rng.integers(5 if seed % 3 == 0 else 1000, size=(13, 2))
+        problem = Centroid.from_points(places, weights=rng.integers(1, 9, 13), p=4, r=4)
+        result = loclab.solve(problem, "bnb", warm_start=0, seed=seed)
+        assert (result.status, result.objective) == ("optimal", optimum(problem))
+
+
+def test_swaps_among_equal_costs_come_to_an_end():
+    places = np.random.default_rng(0).integers(7, size=(60, 2))
+    result = loclab.solve(Centroid.from_points(places, p=6, r=6), "bnb", stop={"iterations": 300})
+    assert result.objective <= result.bound < 1.2 * result.objective
 
 
 def test_stopped_early_it_gives_a_valid_bound():
