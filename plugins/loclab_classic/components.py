@@ -1,7 +1,13 @@
 """All that the package registers and exports."""
 
 from loclab_classic import generate
+from loclab_classic.capacitated.construction import CapacityConstruction, CapacityRecombination
+from loclab_classic.capacitated.model import StrongModel
+from loclab_classic.capacitated.neighborhoods import SiteMoves
 from loclab_classic.capacitated.problem import CapacitatedPMedian
+from loclab_classic.capacitated.search import CapacitySearch
+from loclab_classic.capacitated.tree.branching import CapacityBranching
+from loclab_classic.capacitated.tree.relaxation import CapacityRelaxation
 from loclab_classic.center.construction import CenterConstruction, CenterRecombination
 from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.center.problem import PCenter
@@ -35,7 +41,13 @@ __all__ = [
 
 PROBLEMS: list[type] = [PMedian, PCenter, MaxCover, FixedCharge, CapacitatedPMedian, SetCover]
 
-SOLVERS: list[type] = [MedianSearch, RadiusSearch, MaxCoverSearch, FixedChargeSearch]
+SOLVERS: list[type] = [
+    MedianSearch,
+    RadiusSearch,
+    MaxCoverSearch,
+    FixedChargeSearch,
+    CapacitySearch,
+]
 
 CAPABILITIES: list[type] = [
     MedianSwap,
@@ -49,6 +61,12 @@ CAPABILITIES: list[type] = [
     CenterModel,
     CenterConstruction,
     CenterRecombination,
+    SiteMoves,
+    CapacityRelaxation,
+    CapacityBranching,
+    StrongModel,
+    CapacityConstruction,
+    CapacityRecombination,
     *OFFERS,
 ]
 

@@ -198,6 +198,7 @@ class CapacitatedPMedian(AllocationProblem):
     """Open p sites and give each client one, within capacities, at the least weighted cost."""
 
     name = "capacitated-p-median"
+    default_solver = "capacity-search"
     Settings = CapacitySettings
 
     def __init__(self, table: CostTable, settings: CapacitySettings) -> None:

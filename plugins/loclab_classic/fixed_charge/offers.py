@@ -14,6 +14,11 @@ from loclab import (
     Relaxation,
     Run,
 )
+from loclab_classic.capacitated.construction import CapacityConstruction, CapacityRecombination
+from loclab_classic.capacitated.model import StrongModel
+from loclab_classic.capacitated.neighborhoods import SiteMoves
+from loclab_classic.capacitated.tree.branching import CapacityBranching
+from loclab_classic.capacitated.tree.relaxation import CapacityRelaxation
 from loclab_classic.fixed_charge import uncapacitated as plain
 from loclab_classic.fixed_charge.neighborhoods import ChargeSwap
 from loclab_classic.fixed_charge.problem import FixedCharge
@@ -39,6 +44,7 @@ class ChargeNeighborhood(_ByModel, Neighborhood[FixedCharge]):
 
     name = "swap"
     uncapacitated = ChargeSwap
+    split = single = SiteMoves
 
 
 class ChargeConstruction(_ByModel, Construction[FixedCharge]):
@@ -46,6 +52,7 @@ class ChargeConstruction(_ByModel, Construction[FixedCharge]):
 
     name = "greedy"
     uncapacitated = plain.OpeningConstruction
+    split = single = CapacityConstruction
 
 
 class ChargeRecombination(_ByModel, SiteRecombination[FixedCharge]):
@@ -53,6 +60,7 @@ class ChargeRecombination(_ByModel, SiteRecombination[FixedCharge]):
 
     name = "shared-sites"
     uncapacitated = plain.OpeningRecombination
+    split = single = CapacityRecombination
 
 
 class ChargeRelaxation(_ByModel, Relaxation[FixedCharge]):
@@ -60,6 +68,7 @@ class ChargeRelaxation(_ByModel, Relaxation[FixedCharge]):
 
     name = "lagrangian"
     uncapacitated = plain.OpeningRelaxation
+    split = single = CapacityRelaxation
 
 
 class ChargeBranching(_ByModel, Branching[FixedCharge]):
@@ -67,6 +76,7 @@ class ChargeBranching(_ByModel, Branching[FixedCharge]):
 
     name = "lagrangian"
     uncapacitated = plain.OpeningBranching
+    split = single = CapacityBranching
 
 
 class ChargeModel(_ByModel, LinearModel[FixedCharge]):
@@ -74,6 +84,7 @@ class ChargeModel(_ByModel, LinearModel[FixedCharge]):
 
     name = "strong"
     uncapacitated = plain.OpeningModel
+    split = single = StrongModel
 
 
 OFFERS: list[Any] = _ByModel.__subclasses__()

@@ -1,0 +1,1 @@
+"""The assignment of the clients to given sites."""
