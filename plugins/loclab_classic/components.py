@@ -26,7 +26,11 @@ from loclab_classic.median.problem import PMedian
 from loclab_classic.median.relaxation import MedianRelaxation
 from loclab_classic.median.search import MedianSearch
 from loclab_classic.models import CenterModel, MedianModel
+from loclab_classic.set_cover.construction import SetCoverConstruction, SetCoverRecombination
+from loclab_classic.set_cover.models import SetCoverModel, SetCoverRelaxation
+from loclab_classic.set_cover.neighborhoods import SetCoverSwap
 from loclab_classic.set_cover.problem import SetCover
+from loclab_classic.set_cover.search import SetCoverSearch
 
 __all__ = [
     "CapacitatedPMedian",
@@ -47,6 +51,7 @@ SOLVERS: list[type] = [
     MaxCoverSearch,
     FixedChargeSearch,
     CapacitySearch,
+    SetCoverSearch,
 ]
 
 CAPABILITIES: list[type] = [
@@ -68,6 +73,11 @@ CAPABILITIES: list[type] = [
     CapacityConstruction,
     CapacityRecombination,
     *OFFERS,
+    SetCoverSwap,
+    SetCoverConstruction,
+    SetCoverRecombination,
+    SetCoverRelaxation,
+    SetCoverModel,
 ]
 
 GENERATORS: list[type] = [

@@ -78,8 +78,11 @@ class SiteConstruction(Construction[P]):
         return (losses_of(self.ledger) - self.opening)[partial]
 
     def _near_a_client(self, partial: list[int]) -> Floats:
-        costs = self.problem.costs
-        return costs[self.run.rng.integers(len(costs)), self.problem.free[partial]]
+        problem = self.problem
+        client, sites = self.run.rng.integers(len(problem.clients)), problem.free[partial]
+        if problem.large:
+            return problem.lookup.part(np.array([client])).matrix()[0, sites]
+        return problem.costs[client, sites]
 
 
 class CoverConstruction(SiteConstruction[CoverProblem]):

@@ -35,6 +35,7 @@ class SetCover(SiteProblem):
 
     name = "set-cover"
     sense = Sense.MIN
+    default_solver = "set-cover-search"
     Settings = SetCoverSettings
     SiteColumns = OpeningColumns
     on_demand = True
@@ -75,6 +76,16 @@ class SetCover(SiteProblem):
             f"{listing(ids, 5)}, so {1 - missed / self.weights.sum():.6g} of the weight is in "
             f"reach, and the share is {self.share:g}"
         )
+
+    def start(self, rng: np.random.Generator) -> Ints:
+        """The sites nearest to random clients that are still bare, ever more at a time."""
+        homes, costs = self.nearest(self.free)
+        sites, bare = self.free[:0], (self.weights > 0) & ~self.covered(self.opened)
+        while self.weights[bare].sum() > self.spare and (bare & (costs <= self.radius)).any():
+            clients = rng.permutation(np.flatnonzero(bare & (costs <= self.radius)))
+            new = np.unique(homes[clients[: 1 + len(sites) // 4]])
+            sites, bare = np.union1d(sites, new), bare & ~self.covered(new)
+        return sites
 
     def only_solution(self) -> Ints | None:
         return None if len(self.free) else self.free
