@@ -131,5 +131,5 @@ class _Cooling:
     def turn(self, steps: int) -> None:
         run, temperatures = self._run, steps // 5
         batch = math.ceil(10 * len(run.problem.free) / (1 + len(run.best)))
-        method = Annealing(steps=temperatures, batch=batch)
+        method = Annealing(heat=0.12, cooling=0.12, steps=temperatures, batch=batch)
         method.solve(run.problem, run.phase(iterations=temperatures))
