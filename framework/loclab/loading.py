@@ -20,10 +20,11 @@ from loclab.data import companions
 from loclab.data.adjusting import adjust
 from loclab.data.aligning import bring, declare, settle
 from loclab.data.dataset import Dataset
-from loclab.data.further import supply_columns
+from loclab.data.further import present, supply_columns
 from loclab.data.marking import mark
 from loclab.data.native import native_dataset
 from loclab.data.plausibility import doubts
+from loclab.data.points import WEIGHTS
 from loclab.data.reader import (
     LINK_ROLES,
     POINT_ROLES,
@@ -214,6 +215,10 @@ def build_problem(dataset: Dataset, name: str | None, given: Mapping[str, Any]) 
     dataset = dataclasses.replace(dataset, notes=list(dataset.notes))
     with _naming(dataset.source, *(str(reading.file) for reading in dataset.readings)):
         settings = _problem_settings(dataset, kind.Settings, given)
+        dataset.notes += [
+            f"This problem ignores the {column}; it is used by problem={' or '.join(users)}."
+            for column, users in unused_columns(dataset, kind.name).items()
+        ]
         supply_columns(dataset, kind, settings)
         problem = kind.from_data(dataset, settings)
     if dataset.crs and not problem.crs:
@@ -224,6 +229,16 @@ def build_problem(dataset: Dataset, name: str | None, given: Mapping[str, Any]) 
     used, file = plain(dataclasses.asdict(settings)), Path(dataset.source).absolute()
     add_facts(problem, settings=used, sizes=sizes_of(dataset), file=file.absolute)
     return Built(problem, used)
+
+
+def unused_columns(dataset: Dataset, problem: str) -> dict[str, list[str]]:
+    """The columns of the data that only other problems declare, each with their names."""
+    users: dict[str, list[str]] = {}
+    for entry in registry().entries["problem"]:
+        for column in {name for side in entry.listing.columns.values() for name in side}:
+            users.setdefault(column, []).append(entry.listing.name)
+    others = [column for column, names in users.items() if problem not in names]
+    return {column: users[column] for column in present(dataset, set(others) - set(WEIGHTS))}
 
 
 def problem_class(dataset: Dataset, name: str | None) -> type[Problem[Any]]:

@@ -1,6 +1,7 @@
 """What the problems that pay for their sites share."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,16 @@ class OpeningSettings(Params):
 @dataclass(frozen=True, kw_only=True)
 class OpeningColumns(Params):
     opening_cost: float = param(math.nan, "what it costs to open the site", least=0, most=1e100)
+
+
+def lacking_column(problem: SiteProblem, name: str) -> str:
+    """A warning that no site has a value, with the ways to give one."""
+    spare = [key for key in problem.sites.unread if re.search("cost|charge|rent|cap|size", key)]
+    return (
+        f"Warning: no site has the {name}; add a column or a key of that name, or set "
+        f"problem.{name}=NUMBER or data.columns.{name}=HEADER"
+        + (f" (unused: {listing(spare, 4)})." if spare else ".")
+    )
 
 
 def opening_costs(problem: SiteProblem, absent: float) -> Floats:

@@ -11,12 +11,13 @@ from typing import Any, Literal
 import numpy as np
 
 from loclab import Floats, InputError, LinearProgram, Offers, Run, Solver, Stop, param
-from loclab_classic import MaxCover, PCenter, PMedian
+from loclab_classic import MaxCover, PCenter, PMedian, SetCover
+from loclab_classic.set_cover.incidence import incidence_of
 from loclab_methods.highs import minimised
 from loclab_methods.relay import unless_expired
 from loclab_peers.extra import importing, require_installed
 
-Classic = PMedian | PCenter | MaxCover
+Classic = PMedian | PCenter | MaxCover | SetCover
 
 _LARGEST_COST = 1e12
 _CBC_SHARE = 0.9
@@ -31,14 +32,17 @@ class Spopt(Solver):
     """
 
     name = "spopt"
-    fits = (PMedian, PCenter, MaxCover)
+    fits = (PMedian, PCenter, MaxCover, SetCover)
     default_stop = Stop(seconds=600)
 
     engine: Literal["highs", "cbc"] = param("highs", "the MILP solver behind PuLP")
 
     def check(self, problem: Any, offers: Offers) -> None:
         require_installed(self.name, "spopt", "pulp")
-        if not isinstance(problem, MaxCover) and problem.largest_cost > _LARGEST_COST:
+        if isinstance(problem, SetCover):
+            if problem.spare or np.ptp(problem.opening[problem.free]):
+                raise InputError(f"solver '{self.name}' covers every client, at equal costs alone")
+        elif not isinstance(problem, MaxCover) and problem.largest_cost > _LARGEST_COST:
             raise InputError(f"solver '{self.name}' needs finite costs within {_LARGEST_COST:g}")
 
     def solve(self, problem: Classic, run: Run) -> None:
@@ -46,6 +50,9 @@ class Spopt(Solver):
             from spopt import locate
 
         if not run.advance():
+            return
+        if isinstance(problem, SetCover) and (reason := problem.obstacle()):
+            run.prove_infeasible(reason)
             return
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             seconds = run.seconds
@@ -97,7 +104,7 @@ def _report(problem: Classic, run: Run, chosen: Floats, *, proved: bool) -> None
         run.report(sites, scored.value)
         if proved:
             run.prove_optimal()
-    elif proved and not isinstance(problem, MaxCover) and len(sites) == problem.p:
+    elif proved and isinstance(problem, PMedian | PCenter) and len(sites) == problem.p:
         run.prove_infeasible(problem.why_infeasible())
 
 
@@ -139,6 +146,8 @@ def _model(locate: Any, problem: Classic) -> Any:
     if isinstance(problem, MaxCover):
         members, weights, _ = problem.remainder()
         return locate.MCLP.from_cost_matrix(1.0 - members.T, _near_one(weights), 0.5, problem.p)
+    if isinstance(problem, SetCover):
+        return locate.LSCP.from_cost_matrix(1.0 - incidence_of(problem).matrix.toarray(), 0.5)
     charges = problem.charges()
     costs = _near_one(np.minimum(charges.costs, charges.fallback[:, None]) - charges.least.min())
     if isinstance(problem, PCenter):

@@ -16,6 +16,7 @@ def service(records: Sequence[Record], unit: str) -> tuple[Lines, list[dict[str,
     """Lines on the clients, and a row for each site, from any problem's records.
 
     A client has a `distance` or a `cost` if it is served, and may have a `weight` and a `site`.
+    One that is split has a record for each part. A site may have its own `load` and a `capacity`.
     """
     clients = [record.values for record in records if record.role == "client"]
     key = "distance" if any("distance" in values for values in clients) else "cost"
@@ -33,7 +34,8 @@ def service(records: Sequence[Record], unit: str) -> tuple[Lines, list[dict[str,
         lines.append((name, f"mean {_amount(mean, unit)}, largest {_amount(largest, unit)}{which}"))
     if total and any("site" in values for values in clients):
         covered = weights[served].sum()
-        count = f"{served.sum():,} of {len(served):,} clients"
+        ids = np.array([record.id for record in records if record.role == "client"])
+        count = f"{len(set(ids[served])):,} of {len(set(ids)):,} clients"
         weight = f"{_amount(covered)} of {_amount(total)} by weight, " * bool((weights != 1).any())
         lines.append(("covered", f"{_share(covered / total)} ({weight}{count})"))
     return lines, _loads(records, clients, costs, weights, unit) if total else []
@@ -50,12 +52,16 @@ def _loads(
         return []
     sites = [record for record in records if record.role == "site"]
     shown = owners + ["status"] * any(site.values.get("status") == "open" for site in sites)
-    rows = []
-    for site in sites:
+    loads = [site.values.get("load") for site in sites]
+    total = sum(_number(load, 0) for load in loads) or weights.sum()
+    limited, rows = any("capacity" in site.values for site in sites), []
+    for site, given in zip(sites, loads, strict=True):
         own = members.get((site.id, *map(site.values.get, owners)), [])
-        load = weights[own].sum()
+        load = _number(given, weights[own].sum())
         row = {"site": site.id, **{key: site.values.get(key) for key in shown}}
-        row |= {"clients": len(own), "load": _amount(load), "share": _share(load / weights.sum())}
+        row |= {"clients": len(own), "load": _amount(load), "share": _share(load / total)}
+        if limited:
+            row["capacity"] = site.values.get("capacity")
         rows.append((load, row | {"farthest": _amount(costs[own].max(), unit) if own else None}))
     return [row for _, row in sorted(rows, key=lambda each: -each[0])]
 

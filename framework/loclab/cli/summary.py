@@ -34,7 +34,9 @@ def summary(problem: Problem[Any], result: Result) -> str:
         gap = "" if result.gap is None else f" (gap {result.gap:.2%})"
         lines.append(("bound", number(result.bound) + gap))
     lines.append(("time", _time(result)))
-    lines += [(key, shown(value)) for key, value in (result.solution or {}).items()]
+    for key, value in (result.solution or {}).items():
+        by_client = key == "assignment" and isinstance(value, Mapping)
+        lines.append((key, "--out or --json has it" if by_client else shown(value)))
     tables = {key: value for key, value in result.details.items() if _is_table(value)}
     loads: list[dict[str, Any]] = []
     if result.solution and not result.failed and type(problem).records is not Problem.records:

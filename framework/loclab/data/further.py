@@ -1,8 +1,9 @@
 """The columns that a problem declares, beyond the weights."""
 
 import dataclasses
+import difflib
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,31 @@ def supply_columns(data: Dataset, kind: type[Problem[Any]], settings: Any) -> No
             else:
                 values = _checked(data, holder, points, column)
             data.put(holder, points.with_columns({column.name: values}))
+
+
+def present(data: Dataset, names: Collection[str]) -> list[str]:
+    """Those of these columns that the data has, be it as the keys of a native file."""
+    parts = _parts(data).values()
+    found = {name.casefold() for points in parts for name in (*points.columns, *points.unread)}
+    return sorted(found.intersection(names))
+
+
+def without(data: Dataset, names: Collection[str]) -> Dataset:
+    """The data as it is read where no problem declares these columns."""
+    data = dataclasses.replace(data)
+    for part, points in _parts(data).items():
+        columns = {name: column for name, column in points.columns.items() if name not in names}
+        if len(columns) < len(points.columns):
+            data.put(part, dataclasses.replace(points, columns=columns))
+            if not (columns or data.readings or data.costs is None):
+                setattr(data, part, None)  # A bare matrix has numbered places only to hold them.
+    return data
+
+
+def _parts(data: Dataset) -> dict[str, Points]:
+    vertices = data.network and data.network.vertices
+    every = {"vertices": vertices, "clients": data.clients, "sites": data.sites}
+    return {part: points for part, points in every.items() if points}
 
 
 def _checked(data: Dataset, holder: str, points: Points, column: Parameter) -> Floats:
@@ -67,6 +93,10 @@ def _given(
         (item["id"].text() if item.get("id") else str(number)): item
         for number, item in enumerate(listed.items() if listed else (), 1)
     }
+    for item in {tuple(item.members()): item for item in items.values()}.values():
+        keys = {str(key).casefold(): key for key in item.members()}
+        for key in difflib.get_close_matches(name, () if name in keys else keys, 1, 0.85):
+            raise item.error(f"unknown key '{keys[key]}'; did you mean '{name}'?", keys[key])
     fields = (items[key].get(name) if key in items else None for key in points.ids)
     values = np.array([field.number() if field else math.nan for field in fields])
     return values, lambda key: str(items[key].error("", name)) if key in items else f"'{key}'"

@@ -95,8 +95,13 @@ def _points(field: Field) -> Points:
     if xy is not None and axes == _DEGREES and not on_the_globe(xy):
         stray = next(item for item, place in zip(items, xy, strict=True) if not on_the_globe(place))
         raise stray.error("the longitude or the latitude is out of range; are they swapped?")
+
+    def amount(item: Field, name: str) -> float:
+        stands_in = name == "demand" and "weight" in present and not item.get(name)
+        return item["weight" if stands_in else name].number(least=0)
+
     columns = {
-        name: np.array([item[name].number(least=0) for item in items])
+        name: np.array([amount(item, name) for item in items])
         for name in WEIGHTS
         if name in present
     }

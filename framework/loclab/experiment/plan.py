@@ -6,6 +6,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from loclab.core.referee import plain
 from loclab.core.result import warnings_in
 from loclab.core.solver import Solver
 from loclab.core.stop import Stop
+from loclab.data.further import without
 from loclab.experiment.folder import Case, Cell
 from loclab.experiment.inputs.best_known import BestKnown
 from loclab.experiment.inputs.entrants import Entrant, entrants_of
@@ -27,7 +29,7 @@ from loclab.experiment.inputs.published import published_results
 from loclab.experiment.keys.fingerprint import Fingerprints, digest
 from loclab.experiment.keys.identity import task_digest
 from loclab.experiment.stored.snapshot import Snapshot
-from loclab.loading import build_problem
+from loclab.loading import build_problem, unused_columns
 from loclab.registry import registry
 from loclab.solving import checked_start
 
@@ -154,11 +156,13 @@ def _cases(
     instance: Instance, known: BestKnown, snapshots: dict[str, Snapshot]
 ) -> Iterator[tuple[Problem[Any], Case]]:
     dataset = instance.load()
-    snapshot = Snapshot.of(dataset)
-    snapshots[snapshot.digest] = snapshot
+    # An instance is known by what its problem reads, so that declaring a column renames no other.
+    snapshot_without = cache(lambda unused: Snapshot.of(without(dataset, unused)))
     for given in instance.problems:
         chosen = {key: value for key, value in given.items() if key != "name"}
         problem, settings = build_problem(dataset, given.get("name"), chosen)
+        snapshot = snapshot_without(tuple(unused_columns(dataset, problem.name)))
+        snapshots[snapshot.digest] = snapshot
         best = instance.best_known
         if best is None:
             best = known.value(instance.name, {"problem": problem.name, **settings})

@@ -8,7 +8,7 @@ import numpy as np
 
 from loclab import CostTable, InputError, param
 from loclab_classic.capacitated.problem import AllocationProblem, CapacityColumns
-from loclab_classic.opening import OpeningColumns, OpeningSettings, opening_costs
+from loclab_classic.opening import OpeningColumns, OpeningSettings, lacking_column, opening_costs
 from loclab_classic.service import Charges
 
 
@@ -38,8 +38,7 @@ class FixedCharge(AllocationProblem):
         if not len(self.free) + len(self.opened):
             raise InputError("every site is closed")
         if np.isnan(self.sites.column("opening_cost")).all():
-            remedy = "add a column or a key 'opening_cost', or set problem.opening_cost"
-            self.notes = (*self.notes, f"Warning: no site has an opening cost; {remedy}.")
+            self.notes = (*self.notes, lacking_column(self, "opening_cost"))
         self.opening = opening_costs(self, absent=0)
         self.single_source = settings.single_source
         usable = self.serving(self.free)

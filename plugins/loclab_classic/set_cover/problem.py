@@ -88,7 +88,9 @@ class SetCover(SiteProblem):
         return sites
 
     def only_solution(self) -> Ints | None:
-        return None if len(self.free) else self.free
+        """No new site, if none may open or the open ones are enough."""
+        enough = len(self.opened) and not self._shortfall(self.free[:0], "")
+        return self.free[:0] if enough or not len(self.free) else None
 
     def assignment(self, solution: Ints) -> tuple[Ints, Floats]:
         sites, costs = super().assignment(solution)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class SetCoverSearch(Solver):
         if run.stopped_by:
             return None
         uniform = not left.spare and np.ptp(left.costs) == 0
-        search = _Shrinking(builder, columns, run).turn if uniform else _Cooling(run).turn
+        search = _Shrinking(builder, columns, run).turn if uniform else partial(_cool, problem, run)
         bound, steps, idle = _Bound(builder, spent, run), _FIRST_STEPS, 0
         while not run.stopped_by:
             before = run.best_value
@@ -82,7 +83,7 @@ class _Bound:
         if not self.settled:
             self._builder.report([], left.costs / (method.values[: len(left.costs)] + 0.01), run)
             estimate = method.program.scale * method.program.costs @ method.values
-            missing = abs(estimate + method.program.offset - self._best)
+            missing = abs(float(estimate) + method.program.offset - self._best)
             self.settled = max(self._best - before, missing / 4) <= _SETTLED * abs(self._best)
 
     def hand_over(self, run: Run) -> None:
@@ -97,7 +98,7 @@ class _Shrinking:
 
     def __init__(self, builder: Builder, columns: Ints, run: Run) -> None:
         self._builder, self._run, self._random = builder, run, random_state(run.rng)
-        self._pairs = [each.astype(np.int64) for each in builder.left.matrix.nonzero()]
+        self._clients, self._sites = np.array(builder.left.matrix.nonzero(), np.int64)
         self._cover, self._stride = columns, 1 + len(columns) // 50
         self._state = self._shrunk(1)
 
@@ -119,17 +120,14 @@ class _Shrinking:
         self._builder.stand_at(self._cover)
         needed = self._cover[np.argsort(-self._builder.tally.losses[self._cover], kind="stable")]
         sites = needed[: max(1, len(needed) - self._stride)]
-        state = weighting.covering(*self._pairs, self._builder.left.matrix.shape, sites)
+        state = weighting.covering(
+            self._clients, self._sites, self._builder.left.matrix.shape, sites
+        )
         state.weights[:] = weights
         return state
 
 
-class _Cooling:
-    def __init__(self, run: Run) -> None:
-        self._run = run
-
-    def turn(self, steps: int) -> None:
-        run, temperatures = self._run, steps // 5
-        batch = math.ceil(10 * len(run.problem.free) / (1 + len(run.best)))
-        method = Annealing(heat=0.12, cooling=0.12, steps=temperatures, batch=batch)
-        method.solve(run.problem, run.phase(iterations=temperatures))
+def _cool(problem: SetCover, run: Run, steps: int) -> None:
+    temperatures, batch = steps // 5, math.ceil(10 * len(problem.free) / (1 + len(run.best)))
+    method = Annealing(heat=0.12, cooling=0.12, steps=temperatures, batch=batch)
+    method.solve(problem, run.phase(iterations=temperatures))

@@ -16,7 +16,7 @@ WEIGHTS = ("weight", "demand", "repulsion")
 NO_COLUMN = "none"
 
 _SHOWN_ROWS = 5
-_NOT_COSTS = {"shape", "reverse", "text", "departure", "arrival", "start", "end", "id"}
+_NOT_COSTS = {"shape", "reverse", "text", "departure", "arrival", "start", "end", "id", "opening"}
 
 
 @dataclass

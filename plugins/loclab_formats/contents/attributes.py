@@ -46,9 +46,14 @@ class Attributes:
             found["weight"] = columns.assign("weight", _likely_weight(columns, counts))
         weights = {role: at for role, at in found.items() if at is not None}
         self.at |= weights
-        self.values = {
-            role: columns.table.numbers(at) for role, at in weights.items()
-        } | self.values
+        values: dict[str, Floats] = {}
+        for role, at in weights.items():
+            if role == "demand" and "weight" in values:  # An empty cell takes the weight.
+                given = columns.table.block([at], gaps=True)[:, 0]
+                values[role] = np.where(np.isnan(given), values["weight"], given)
+            else:
+                values[role] = columns.table.numbers(at)
+        self.values = values | self.values
         return self
 
     def of_sites(self) -> "Attributes":

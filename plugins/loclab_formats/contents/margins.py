@@ -10,7 +10,7 @@ from loclab_formats.cells.columns import Columns
 from loclab_formats.cells.numerals import ABSENT, counts_up, readings
 from loclab_formats.cells.questions import question
 from loclab_formats.cells.table import UNCOMPUTED, Table
-from loclab_formats.cells.vocabulary import NAMES, SITES, is_count, pattern, words
+from loclab_formats.cells.vocabulary import NAMES, SITES, is_count, pattern, plain_name, words
 
 CORNERS = {"", "fromto", "origindestination", "clientsite", "rowlabels", "названиястрок"} | {
     *NAMES["from"],
@@ -26,7 +26,9 @@ _SAMPLE = 200
 def heads_its_rows(table: Table) -> bool:
     """Whether most of the header repeats the ids in the first column."""
     heads, rows = (set(map(str.casefold, ids)) for ids in (table.header[1:], table.cells[:, 0]))
-    return not is_bare(table) and len(heads & rows) > max(1, len(heads) / 2)
+    declared = {plain_name(name) for names in table.source.wanted.values() for name in names}
+    others = [head for head in heads if head in rows or plain_name(head) not in declared]
+    return not is_bare(table) and len(heads & rows) > max(1, len(others) / 2)
 
 
 def is_bare(table: Table) -> bool:

@@ -28,6 +28,9 @@ BENCHMARKS = {
     "listed.tsp": "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
     "EDGE_WEIGHT_SECTION\n1 2\n3\nEOF\n",
     "library.txt": "FILE: small.txt\n2 2 0\n1 3000 0 5\n2 3000 5 0\n",
+    "cap.txt": "3 2\n9 4.\n8 5.\n9 2.\n3\n1 2\n3\n4\n2 1\n7\n",
+    "single.txt": "3 2\n9 8 9\n4 5 2\n3 4\n1 2 3\n2 1 7\n",
+    "median.dat": "3 2\n0 0 9 4\n1 5 9 2\n-3 2 9 1\n",
 }
 EXPORTS = {
     "wkt.csv": 'name,geom\na,POINT (1 2)\nb,"POLYGON ((0 0, 4 0, 0 3, 0 0))"\nc,POINT (3 4)\n',

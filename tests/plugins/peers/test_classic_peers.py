@@ -27,6 +27,16 @@ def test_spopt_agrees_with_enumeration(kind):
     check_solver("spopt", problem, optimum(problem))
 
 
+def test_spopt_covers_with_as_few_sites_as_the_default_solver():
+    pytest.importorskip("spopt")
+    document = loclab.generate("set-cover", n=40)
+    problem = loclab.load(document, open=["1"], closed=["2"])
+    ours, theirs = loclab.solve(problem), loclab.solve(problem, "spopt")
+    assert (theirs.status, theirs.objective) == ("optimal", ours.objective)
+    with pytest.raises(InputError, match="covers every client"):
+        loclab.solve(loclab.load(document, share=0.5), "spopt")
+
+
 def test_importing_a_peer_leaves_the_environment_as_it_was(monkeypatch):
     monkeypatch.delenv("KMP_INIT_AT_FORK", raising=False)
     with extra.importing():
