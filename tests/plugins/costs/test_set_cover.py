@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import loclab
+from benchmarks.cost_cases import agrees, random_case
 from loclab.core.run import Run
 from loclab.testing import check_all
 from loclab_classic import SetCover
 from loclab_classic.set_cover.incidence import incidence_of, simplified
 from loclab_classic.set_cover.neighborhoods import SetCoverSwap
 from loclab_classic.set_cover.proof import prove
-from tests.plugins.costs.reference import agrees, random_case
 
 PROOF = loclab.Stop(iterations=100_000)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import loclab
+from benchmarks.cost_cases import agrees, random_case
 from loclab.core.referee import conduct
 from loclab.core.run import Run
 from loclab.testing import check_all, check_neighborhood
@@ -11,7 +12,6 @@ from loclab_classic import FixedCharge
 from loclab_classic.fixed_charge.neighborhoods import ChargeSwap
 from loclab_classic.fixed_charge.uncapacitated import OpeningBranching
 from loclab_methods import BranchAndBound
-from tests.plugins.costs.reference import agrees, random_case
 
 PROOF = loclab.Stop(iterations=100_000)
 
