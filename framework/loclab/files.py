@@ -1,5 +1,6 @@
 """Writing files whole or not at all, and finding those that are to be read."""
 
+import logging
 import os
 import secrets
 from collections.abc import Iterator
@@ -31,7 +32,9 @@ def write_text(path: Path, text: str) -> None:
 def locate(path: str | Path, base: Path) -> Path:
     """A path from the folder of the file that names it or, failing that, from the working one."""
     given = Path(path).expanduser()
-    return given if given.exists() and not (base / given).exists() else base / given
+    return (
+        given if given.exists() and not (base / given).exists() else base / or_sample(given, base)
+    )
 
 
 def settings_folder() -> Path:
@@ -53,3 +56,15 @@ def bundled(folder: str) -> Path:
     package = Path(__file__).parent
     installed = package / "bundled" / folder
     return installed if installed.is_dir() else package.parents[1] / folder
+
+
+def or_sample(path: Path, base: Path = Path()) -> Path:
+    """Where there is no folder instances/, a path in it names one of loclab's own samples."""
+    if path.parts[:1] != ("instances",) or any(
+        (at / "instances").exists() for at in (base, Path())
+    ):
+        return path
+    if not (sample := bundled("instances").parent / path).is_file():
+        return path
+    logging.getLogger("loclab").warning("%s is loclab's own sample, %s", path, sample)
+    return sample

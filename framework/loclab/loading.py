@@ -36,6 +36,7 @@ from loclab.data.reader import (
     Reader,
 )
 from loclab.data.source import Source
+from loclab.files import or_sample
 from loclab.instance_facts import ScratchFile, native_bytes, sizes_of
 from loclab.registry import registry
 
@@ -171,6 +172,7 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def _read_one(path: Path, settings: DataSettings, use: Companion | None) -> Dataset:
+    path = or_sample(path)
     source = Source(path, settings.encoding, wanted=_wanted())
     reader = registry().find("reader", settings.format)() if settings.format else reader_of(source)
     if settings.columns and not reader.has_columns:

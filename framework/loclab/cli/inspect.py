@@ -18,6 +18,7 @@ from loclab.data.dataset import Dataset
 from loclab.data.reader import DataSettings
 from loclab.data.source import Reading, Source
 from loclab.data.systems import system
+from loclab.files import or_sample
 from loclab.fitting import fits
 from loclab.loading import read, reader_of
 
@@ -34,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     config = settings.composed(arguments.overrides, ("data", "problem"))
-    path, reading = arguments.instance, DataSettings.of(config["data"])
+    path, reading = or_sample(arguments.instance), DataSettings.of(config["data"])
     try:
         data = read(path, reading)
     except InputError:

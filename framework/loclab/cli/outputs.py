@@ -33,7 +33,7 @@ def check_outputs(
 def require_outputs(paths: Sequence[Path], suffixes: Sequence[str], inputs: Sequence[Path]) -> None:
     for path in paths:
         require_writable(path, suffixes)
-        if path.exists() and any(map(path.samefile, inputs)):
+        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
             raise InputError(f"{path}: this would overwrite an input file")
 
 

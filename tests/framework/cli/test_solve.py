@@ -178,3 +178,26 @@ def test_the_overview_fits_two_screens_and_leaves_out_the_tunings_of_defaults(co
 def test_each_paper_has_an_experiment(command, paper):
     outcome = command("run", f"paper-{paper}", "--dry-run")
     assert outcome.status == 0 and f"runs in runs/paper-{paper}," in outcome.out
+
+
+def test_the_samples_are_found_outside_a_clone_but_never_shadow_a_folder(
+    command, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sites.csv").touch()
+    given = "problem=plane-weber", "data.zones=instances/reserves.csv", "--out", "sites.csv"
+    solved = command("solve", "instances/towns.csv", *given)
+    assert solved.status == 0 and "instances/towns.csv is loclab's own sample" in solved.err
+    planned = command(
+        "run",
+        "demo",
+        "instances=[instances/centroid-small.json]",
+        "problem.p=2",
+        "problem.r=2",
+        "--dry-run",
+    )
+    assert planned.status == 0 and "centroid-small.json" in planned.out
+    assert command("inspect", "instances/towns.csv").status == 0
+
+    (tmp_path / "instances").mkdir()
+    assert "No such file" in command("inspect", "instances/towns.csv").err
