@@ -38,6 +38,8 @@ def random_case(model: str, seed: int) -> tuple[Any, float]:
     capacities = np.ceil(room * parts / parts.mean()) - rng.choice([0, 0.25])
     capacities = some(some(capacities, rng.choice([math.inf, 1e15]), 0.15), 0, 0.1)
     capacities[0] = min(capacities[0], demands.sum() - 1)
+    if seed % 5 == 0:  # The last site is just like the first.
+        costs[:, -1], opening[-1], capacities[-1] = costs[:, 0], opening[0], capacities[0]
     count = p if model == "median" or rng.random() < 0.3 else None
 
     ids = {

@@ -41,9 +41,10 @@ class StrongModel(LinearModel[AllocationProblem]):
         unit = 1.0 if 1 <= unit <= 1024 else unit
         demands, ones = plant.demands / unit, np.ones(len(arcs))
         limits = self.problem.capacities[self.problem.serving(self.problem.free)] / unit
-        capacities = np.minimum(limits, demands.sum())
+        is_whole = not (plant.demands % 1).any()
+        capacities = plant.capacities / unit if is_whole else np.minimum(limits, demands.sum())
         number = (0, sites) if plant.number < 0 else (plant.number, plant.number)
-        need = demands.sum() if (demands % 1 == 0).all() else 0.0
+        need = demands.sum()
         blocks = [
             (None, by(served, clients, ones), 1, 1),
             (sparse.diags_array(-capacities), by(serving, sites, demands[served]), -np.inf, 0),

@@ -66,6 +66,17 @@ class SiteMoves(Neighborhood[AllocationProblem]):
                 best, beat = move, move.value
         return best
 
+    def descend(self) -> None:
+        """Take the first move that gains."""
+        while True:
+            gaining = (
+                m for m in self._promising(None, 1) if self.problem.better(m.value, self.value)
+            )
+            if (move := next(gaining, None)) is None:
+                return
+            self.apply(move)
+            self.report()
+
     def sample(self) -> Move | None:
         """A site to open and one nearby to close, or without a p at times only one of them."""
         rng, (opened, closed) = self.run.rng, self._choices()
@@ -105,9 +116,11 @@ class SiteMoves(Neighborhood[AllocationProblem]):
             is_tabu = np.append(tabu.until > tabu.now, False)
             hopeless = self.value + changes >= tabu.aspiration
             changes[(is_tabu[opened, None] | is_tabu[closed]) & hopeless] = np.inf
-        changes[-1, -1] = -np.inf if self._plant.single else np.inf
+        # With no site changed, a single source may still find a better assignment.
+        changes[-1, -1] = 0 if self._plant.single else np.inf
         tries = min(_TRIES, changes.size)
-        for at in np.argpartition(changes, tries - 1, axis=None)[:tries]:
+        least = np.argpartition(changes, tries - 1, axis=None)[:tries]
+        for at in least[changes.take(least).argsort()]:
             row, column = divmod(at, len(closed))
             if changes[row, column] < np.inf and not self.run.expired:
                 yield self._move(opened[row], closed[column])

@@ -15,6 +15,8 @@ from loclab_classic.service import ServiceProblem
 from loclab_sites import SiteSettings, weights_of
 
 _ROUNDING = 1e-12
+_SPARE = 1.25
+"""The capacity of a random start, in total demands."""
 _SLACK = 1e-9
 """By this part a load may pass its capacity, and a client's shares miss 1."""
 
@@ -104,12 +106,17 @@ class AllocationProblem(ServiceProblem):
         ]
 
     def start(self, rng: np.random.Generator) -> Any:
-        """Random sites, filled with the largest demands first. Without a p, all may open."""
+        """Random sites that have room, filled with the largest demands first."""
         if not self.capacitated:
             return super().start(rng)
-        sites = self.free if self.p is None else super().start(rng)
-        if self.capacities[self.serving(sites)].sum() < self.demands.sum():
-            sites = self.free[np.argsort(-self.capacities[self.free])[: self.p]]
+        sites, demand = rng.permutation(self.free), self.demands.sum()
+        supply = self.capacities[self.opened].sum() + self.capacities[sites].cumsum()
+        count = 1 + np.searchsorted(supply, _SPARE * demand) if self.p is None else self.p
+        if not self._faults_of_service(plan := self._filled(sites[:count], rng)):
+            return plan
+        return self._filled(sites[np.argsort(-self.capacities[sites])[: self.p]], rng)
+
+    def _filled(self, sites: Ints, rng: np.random.Generator) -> Plan:
         serving, room = self.serving(sites), self.capacities.copy()
         parts: list[tuple[int, int, float]] = []
         order = rng.permutation(np.flatnonzero(self.needy))

@@ -141,6 +141,20 @@ def test_an_instance_whose_packing_alone_fails_is_proved_infeasible():
     assert loclab.solve(FixedCharge.from_matrix(np.ones((5, 3)), **data)).status == "optimal"
 
 
+@pytest.mark.parametrize("single_source", [False, True])
+def test_equal_sites_and_equal_clients_take_a_small_tree(single_source):
+    data = {"capacity": 7, "opening_cost": 2.5, "single_source": single_source}
+    problem = FixedCharge.from_matrix(np.full((40, 30), 1.5), **data)
+    result = loclab.solve(problem, stop={"iterations": 200})
+    assert (result.status, result.objective) == ("optimal", pytest.approx(40 * 1.5 + 6 * 2.5))
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_many_sites_get_a_close_bound_in_few_iterations(model):
+    result = loclab.solve(square(model, 300, 120, slack=3), stop={"iterations": 30})
+    assert result.bound <= result.objective <= 1.05 * result.bound
+
+
 def test_fractions_that_fill_a_site_exactly_fit():
     data = {"capacity": 0.3, "demand": [0.1, 0.2, 0.1, 0.2], "p": 2}
     problem = CapacitatedPMedian.from_matrix([[0, 1], [0, 2], [0, 3], [0, 4]], [1] * 4, **data)

@@ -6,14 +6,29 @@ it is cheapest, price included. With no overload left, that is optimal.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from loclab import Bools, Floats
-from loclab.jit import kernel
+from loclab import Bools, Floats, Ints
+from loclab.jit import inner_kernel, kernel
 from loclab_classic.capacitated.plant import ROUNDING, Layout, Plant, layout_of
 
 _WORK_AT_ONCE = 10_000_000
+
+
+class Shipping(NamedTuple):
+    unit_costs: Floats
+    capacities: Floats
+    flows: Floats
+    """By site and client."""
+    excess: Floats
+    prices: Floats
+    transfers: Floats
+    """The least cost of moving a unit from one site to another. `carriers` says whose it is."""
+    carriers: Ints
+    stale: Bools
+    """The sites whose clients have changed since their transfers were listed."""
 
 
 def transported(plant: Plant, is_open: Bools, expired: Callable[[], bool]) -> Layout:
@@ -26,11 +41,12 @@ def transported(plant: Plant, is_open: Bools, expired: Callable[[], bool]) -> La
     flows = np.zeros((len(sites), len(amounts)))
     flows[cheapest, everyone] = amounts * movable
     capacities = plant.capacities[sites]
-    excess, prices, source = flows.sum(axis=1) - capacities, np.zeros(len(sites)), 0
-    while True:
-        source = _relieve(unit_costs, capacities, flows, excess, prices, source)
-        if source == len(sites) or expired():
-            break
+    excess, square = flows.sum(axis=1) - capacities, (len(sites), len(sites))
+    lists = np.empty(square), np.empty(square, np.int64), np.ones(len(sites), np.bool_)
+    shipping = Shipping(unit_costs, capacities, flows, excess, np.zeros(len(sites)), *lists)
+    source = _relieve(shipping, 0)
+    while source < len(sites) and not expired():
+        source = _relieve(shipping, source)
     flows[cheapest, everyone] += amounts * ~movable
     slots, clients = (flows > ROUNDING * amounts).nonzero()
     return layout_of(
@@ -39,41 +55,30 @@ def transported(plant: Plant, is_open: Bools, expired: Callable[[], bool]) -> La
 
 
 @kernel
-def _relieve(
-    unit_costs: Floats,
-    capacities: Floats,
-    flows: Floats,
-    excess: Floats,
-    prices: Floats,
-    source: int,
-) -> int:
+def _relieve(shipping: Shipping, source: int) -> int:
     """Rid the sites of their excess in turn, for a while. Returns the one to go on from."""
-    sites, clients = flows.shape
-    distances, pending = np.empty(sites), np.empty(sites)
-    before, carriers = np.empty(sites, np.int64), np.empty(sites, np.int64)
-    work = 0
+    _, capacities, flows, excess, prices, transfers, carriers, stale = shipping
+    sites, work = len(prices), 0
+    distances, pending, before = np.empty(sites), np.empty(sites), np.empty(sites, np.int64)
     while source < sites and work < _WORK_AT_ONCE:
         if excess[source] <= ROUNDING * capacities[source]:
             source += 1
             continue
-        # A settled site has no pending price, so no path leads back to it.
+        # A settled site's pending price is infinite, so no path leads back to it.
         for site in range(sites):
             distances[site], pending[site] = np.inf, prices[site]
         last, distances[source] = source, 0.0
         while last >= 0 and excess[last] >= -ROUNDING * capacities[last]:
-            pending[last] = np.inf
-            for client in range(clients):
-                if flows[last, client] > 0:
-                    base = distances[last] - unit_costs[client, last] - prices[last]
-                    for site in range(sites):
-                        distance = base + unit_costs[client, site] + pending[site]
-                        if distance < distances[site]:
-                            distances[site], before[site], carriers[site] = distance, last, client
-                    work += sites
-            last, nearest, work = -1, np.inf, work + clients
+            work += sites + (_list_transfers(shipping, last) if stale[last] else 0)
+            pending[last], base = np.inf, distances[last] - prices[last]
+            nearest, least = -1, np.inf
             for site in range(sites):
-                if pending[site] < np.inf and distances[site] < nearest:
-                    last, nearest = site, distances[site]
+                distance = base + transfers[last, site] + pending[site]
+                if distance < distances[site]:
+                    distances[site], before[site] = distance, last
+                if distances[site] < least and pending[site] < np.inf:
+                    nearest, least = site, distances[site]
+            last = nearest
         if last < 0:
             source += 1
             continue
@@ -82,11 +87,34 @@ def _relieve(
             prices[site] += max(distances[last] - distances[site], 0.0)
         amount, site = min(excess[source], -excess[last]), last
         while site != source:
-            amount, site = min(amount, flows[before[site], carriers[site]]), before[site]
+            amount = min(amount, flows[before[site], carriers[before[site], site]])
+            site = before[site]
         excess[source] -= amount
         excess[last] += amount
         while last != source:
-            flows[last, carriers[last]] += amount
-            flows[before[last], carriers[last]] -= amount
-            last = before[last]
+            site = before[last]
+            client = carriers[site, last]
+            stale[last] |= flows[last, client] == 0
+            flows[last, client] += amount
+            flows[site, client] -= amount
+            stale[site] |= flows[site, client] == 0
+            last = site
     return source
+
+
+@inner_kernel
+def _list_transfers(shipping: Shipping, site: int) -> int:
+    """Returns the work done."""
+    unit_costs, _, flows, _, _, transfers, carriers, stale = shipping
+    work, sites = unit_costs.shape
+    for other in range(sites):
+        transfers[site, other] = np.inf
+    for client in range(len(unit_costs)):
+        if flows[site, client] > 0:
+            for other in range(sites):
+                change = unit_costs[client, other] - unit_costs[client, site]
+                if change < transfers[site, other]:
+                    transfers[site, other], carriers[site, other] = change, client
+            work += sites
+    stale[site] = False
+    return work

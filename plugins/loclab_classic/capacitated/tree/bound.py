@@ -3,15 +3,16 @@
 import numpy as np
 
 from loclab import Bools, Floats, Ints
-from loclab_classic.capacitated.plant import Plant, least_cost, most_cost
+from loclab_classic.capacitated.plant import ROUNDING, Plant, least_cost, most_cost
 from loclab_classic.capacitated.tree.arcs import FREE, OPEN, all_alive, narrow, room_for
-from loclab_classic.capacitated.tree.ascent import Ascent, ascend, fix, round_off
+from loclab_classic.capacitated.tree.ascent import Ascent, ascend, fix
 from loclab_classic.capacitated.tree.lagrangian import knapsacks_for, relax, selection_for
+from loclab_classic.capacitated.tree.rounding import round_off
 from loclab_classic.median.ranking import rank
 
 _ARCS = 500_000
 """With more pairs than this, a client lists only the sites that are likely to matter."""
-_STEPS, _FEWEST_STEPS, _WORK = 30, 8, 30_000_000
+_STEPS, _FEWEST_STEPS, _WORK = 30, 5, 20_000_000
 """Of an ascent. It takes fewer steps on long lists, so that the run can stop in time."""
 
 
@@ -52,7 +53,14 @@ class Bound:
     def enter(self, status: Ints, alive: Bools) -> bool:
         """Stand at the node, whose arrays are then changed in place. False if it is empty."""
         self._node, self._alive = (self.plant, self.arcs, status, *self._knapsacks), alive
-        return narrow(self.plant, self.ranking, status, alive, self.arcs)
+        plant = self.plant
+        if not narrow(plant, self.ranking, status, alive, self.arcs):
+            return False
+        if plant.number < 0:
+            return True
+        taken, free = plant.capacities[status == OPEN], plant.capacities[status == FREE]
+        largest = np.sort(free)[::-1][: plant.number - len(taken)]
+        return bool(taken.sum() + largest.sum() >= plant.demands.sum() * (1 - 10 * ROUNDING))
 
     def relax(self, multipliers: Floats, subgradient: Floats) -> float:
         return relax(*self._node, multipliers, subgradient)
@@ -65,8 +73,8 @@ class Bound:
     def fix(self, multipliers: Floats, gap: float) -> int:
         return fix(*self._node, self._alive, self.ascent.penalties, multipliers, gap)
 
-    def round_off(self) -> tuple[Bools, Ints]:
+    def round_off(self, supply: float = 0.0) -> tuple[Bools, Ints]:
         """Open sites, and homes for most clients."""
         is_open, homes = np.empty_like(self.plant.standing), np.empty_like(self.arcs.homes)
-        round_off(*self._node, is_open, homes)
+        round_off(*self._node, supply, is_open, homes)
         return is_open, homes

@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 from loclab import Bools, Floats, Ints, Node, Run
 from loclab_classic.capacitated.plant import Layout, Plant
 from loclab_classic.capacitated.serving.server import Server
+from loclab_classic.capacitated.serving.transport import transported
 from loclab_classic.capacitated.tree.arcs import CLOSED, FREE, OPEN
 from loclab_classic.capacitated.tree.bound import Bound
 
 _ROOT_STEP, _CHILD_STEP, _LAST_STEP, _STEP_DECAY = 0.6, 0.4, 0.02, 0.9
 _GOOD_RISE = 0.4
 """The share of its gap that a visit must close to earn the node another."""
+_MANY_SITES = 15
 _LONG_PATIENCE = 150
 """Of the search for a single source, where its first result is near the best."""
 
@@ -44,7 +46,10 @@ class Tree:
         self.best: Layout | None = None
         self.upper = self.cutoff = self._bound.ceiling
         """The value to beat, and the bound from which a node cannot do that."""
-        self._tried: set[bytes] = set()
+        self._shipped: set[bytes] = set()
+        """The choices of sites whose transportation problem is solved."""
+        self._spare = 0.02 * plant.single
+        """The capacity beyond the demand that a rounded layout has needed of late."""
         self.visits = 0
 
     def root(self, multipliers: Floats | None = None) -> Node:
@@ -73,14 +78,13 @@ class Tree:
         if node.bound >= self.cutoff or not relaxed.enter(status, alive):
             return []
         self.visits += 1
-        if status.all() and (not single or relaxed.arcs.homes.min() >= 0):
-            self.keep(self._server.serve(status == OPEN, relaxed.arcs.homes))
+        if status.all() and self._settles(status == OPEN):
             return [node] if self._run.expired else []
 
         gap = min(self.upper - node.bound, max(node.bound - relaxed.floor, relaxed.unit) / 10)
         bound, step = relaxed.ascend(multipliers, region.step, gap, self.cutoff)
         if bound < self.cutoff:
-            self._try(*relaxed.round_off(), bound)
+            self._try(bound)
         if bound >= self.cutoff:
             return []
         self.prices = multipliers if region.is_root else self.prices
@@ -98,23 +102,63 @@ class Tree:
             sides = [(status, each) for each in self._split_arc(alive)]
         return [Node(bound, Region(*side, multipliers, _CHILD_STEP)) for side in sides]
 
-    def _try(self, is_open: Bools, homes: Ints, bound: float) -> None:
-        server = self._server
-        if self.plant.single:
-            layout = server.settle(server.serve(is_open, homes))
-            if layout.value < self.upper + (self.upper - bound) / 2:
-                self.keep(layout)
-                self.keep(server.serve(layout.is_open, layout.sites, _LONG_PATIENCE))
-        elif (key := np.packbits(is_open).tobytes()) not in self._tried:
-            self._tried.add(key)
-            self.keep(server.serve(is_open))
+    def _settles(self, is_open: Bools) -> bool:
+        """Whether a node with just these sites needs no further search.
+
+        Split demand is solved outright. It also bounds a single source exactly, which an ascent
+        never does: that ends a search among ties, as where all demands are equal.
+        """
+        plant, homes = self.plant, self._bound.arcs.homes
+        if not is_open.any():
+            return True
+        if plant.single and homes.min() >= 0:
+            self.keep(self._server.serve(is_open, homes))
+            return True
+        if (key := np.packbits(is_open).tobytes()) in self._shipped:
+            return not plant.single
+        self._shipped.add(key)
+        layout = transported(plant, is_open, lambda: self._run.expired)
+        if not plant.single:
+            self.keep(layout)
+        elif layout.value < self.cutoff:
+            homes = homes.copy()
+            homes[layout.clients] = layout.sites
+            self.keep(self._server.serve(is_open, homes))
+        return layout.value >= self.cutoff
+
+    def _try(self, bound: float) -> None:
+        """Serve the relaxed sites or, if they are many, every other time a more even choice."""
+        is_open, homes = self._bound.round_off()
+        if self.visits % 2 and self.plant.number < 0 and is_open.sum() > _MANY_SITES:
+            supply = float(self.plant.demands.sum()) * (1 + self._spare)
+            fits = self._serve(*self._bound.round_off(supply), bound)
+            self._spare = self._spare / 2 if fits else min(2 * self._spare + 0.001, 1.0)
+        else:
+            self._serve(is_open, homes, bound)
+
+    def _serve(self, is_open: Bools, homes: Ints, bound: float) -> bool:
+        """False if that fails."""
+        server, key = self._server, np.packbits(is_open).tobytes()
+        if key in self._shipped and not self.plant.single:
+            return True
+        layout = server.settle(server.serve(is_open, homes))
+        if not self.plant.single:
+            self._shipped.add(key)
+        elif layout.value < self.upper + (self.upper - bound) / 2:
+            layout = server.serve(layout.is_open, layout.sites, _LONG_PATIENCE)
+        self.keep(layout)
+        return not layout.excess
 
     def _split_site(self, status: Ints) -> list[Ints]:
-        """The site that is most in doubt opens, or closes."""
+        """The site that is most in doubt opens, or closes with all that are just like it."""
         usage = self._bound.ascent.usage
         site = int(np.where(status == FREE, usage * (1.001 - usage), -1).argmax())
+        costs, _, capacities, opening, *_ = self.plant
+        alike = (capacities == capacities[site]) & (opening == opening[site])
+        (twins,) = (alike & (status == FREE) & (costs[0] == costs[0, site])).nonzero()
         with_site, without = status, status.copy()
-        with_site[site], without[site] = OPEN, CLOSED
+        with_site[site] = OPEN
+        without[twins[(costs[:, twins] == costs[:, [site]]).all(axis=0)]] = CLOSED
         return [with_site, without]
 
     def _split_arc(self, alive: Bools) -> list[NDArray[np.uint8]]:
