@@ -53,13 +53,13 @@ def climb(moves):
     moves.descend()
 
 @kernel
-def one():
-    return 1
+def one(depth):
+    return 1 if depth == 0 else one(depth - 1)
 """
 SOLVE = """
 import loclab, walk
 result = loclab.solve(walk.Ones(), walk.Climb())
-print(result.objective, result.message or "", walk.one(), len(walk.one.stats.cache_hits))
+print(result.objective, result.message or "", walk.one(2), len(walk.one.stats.cache_hits))
 """
 CHANGED = """
 import loclab.jit, numba
@@ -74,7 +74,8 @@ caching.CompileResultCacheImpl.reduce = lambda _, compiled: reduce(compiled)
 
 
 def outcome(folder, breakage):
-    (folder / "walk.py").write_text(WALK)
+    if not (folder / "walk.py").exists():
+        (folder / "walk.py").write_text(WALK)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
     command = [sys.executable, "-c", breakage + SOLVE]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)

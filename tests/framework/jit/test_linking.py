@@ -1,5 +1,9 @@
 """What numba allows in a function holds in a kernel, though it is compiled in another way."""
 
+import os
+import subprocess
+import sys
+
 import numba
 import numpy as np
 import pytest
@@ -97,3 +101,47 @@ def mixed_items():
 
 def test_a_constant_argument_stays_one_where_the_callee_needs_that():
     assert mixed_items() == (1, 2.5)
+
+
+SHARING = """
+import numpy as np
+from loclab.jit import kernel
+
+@kernel
+def large(n):
+    print("making", n)
+    return np.zeros(n)
+
+@kernel
+def first(n): return len(large(n))
+
+@kernel
+def second(n): return 2 * len(large(n))
+
+def adding(step):
+    return kernel(lambda n: n + step)
+"""
+
+
+def printed(folder, script):
+    (folder / "sharing.py").write_text(SHARING)
+    start = "import loclab.jit.internals.linking as l; l._LARGE = 1; from sharing import *\n"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    command = [sys.executable, "-c", start + script]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert not done.stderr
+    return done.stdout.split()
+
+
+def test_a_large_callee_is_compiled_once_and_loaded_with_any_caller(tmp_path):
+    script = """print(first(1), second(2))
+one, other = (set(each.overloads.popitem()[1].library.shared) for each in (first, second))
+print(len(one & other))"""
+    assert printed(tmp_path, script) == ["making", "1", "making", "2", "1", "4", "1"]
+    script = "print(second(3), len(second.stats.cache_hits))"
+    assert printed(tmp_path, script) == ["making", "3", "6", "1"]
+
+
+def test_cached_code_does_not_stand_in_for_another_function_of_the_same_name(tmp_path):
+    assert printed(tmp_path, "print(adding(1)(0))") == ["1"]
+    assert printed(tmp_path, "print(adding(1)(0), adding(2)(0))") == ["1", "2"]

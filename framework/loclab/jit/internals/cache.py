@@ -16,6 +16,8 @@ from loclab.jit.fallback import relying_on
 _ADDRESSES = ("numba.dynamic.globals", ".numba.unresolved")
 """How numba names pointers to large arrays and C functions, and between kernels that recurse."""
 
+_loaded: dict[str, Any] = {}
+
 
 class Cache:
     """Stands in for numba's, which needs a writable folder even to read, and loses entries when
@@ -31,10 +33,12 @@ class Cache:
             from numba.core.compiler import CompileResult
 
             if saved := recall(self._folders, self._name(arguments, context), arguments):
-                needed, parts = saved
+                needed, parts, *shared = saved
                 _offer_runtime()
                 if not all(map(llvm.address_of_symbol, needed)):
                     context.refresh()
+                for name, code, environments in shared:
+                    _load_shared(context.codegen(), name, code, environments)
                 return CompileResult._rebuild(context, *parts)
         return None
 
@@ -42,14 +46,20 @@ class Cache:
     def save_overload(self, arguments: Any, compiled: Any) -> None:
         from numba.core.serialize import dumps
 
-        module = compiled.library._final_module
-        symbols = [*module.functions, *module.global_variables]
+        shared = {each.name: each for each in getattr(compiled.library, "shared", ())}
+        modules = [each._final_module for each in (compiled.library, *shared.values())]
+        symbols = [each for one in modules for each in (*one.functions, *one.global_variables)]
         pointers = any(each.name.startswith(_ADDRESSES) for each in symbols)
         if pointers or compiled.lifted or " at 0x" in str(arguments):
             return  # It depends on addresses in this process.
-        needed = [e.name for e in symbols if e.is_declaration and not e.name.startswith("llvm.")]
+        declared = {each.name for each in symbols if each.is_declaration}
+        needed = [name for name in declared - shared.keys() if not name.startswith("llvm.")]
+        saved = [needed, compiled._reduce()]
+        for name, library in shared.items():
+            environments = compiled._replace(library=library)._find_referenced_environments()
+            saved.append((name, library.serialize_using_object_code(), environments))
         name = self._name(arguments, compiled.target_context)
-        keep(self._folders, name, dumps({arguments: (needed, compiled._reduce())}))
+        keep(self._folders, name, dumps({arguments: saved}))
 
     def flush(self) -> None:
         """The folders are named by their sources, so no file is ever out of date."""
@@ -63,6 +73,14 @@ class Cache:
         machine = context.codegen().magic_tuple(), numba.__version__, sys.implementation.cache_tag
         name = function.__qualname__.replace("<", "").replace(">", "")
         return f"{name}-{hashlib.sha256(f'{source}{machine}'.encode()).hexdigest()[:16]}.kernel"
+
+
+def _load_shared(generator: Any, name: str, code: Any, environments: list[Any]) -> None:
+    """A large function, of which each of its callers' files holds a copy."""
+    if name not in _loaded:
+        _loaded[name] = generator.unserialize_library(code), environments
+        for environment in environments:
+            generator.set_env(environment.env_name, environment)
 
 
 def _classes(types: Any) -> list[Any]:

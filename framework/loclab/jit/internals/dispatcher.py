@@ -51,7 +51,7 @@ class _Kernel(CPUDispatcher):
 
     @property
     def _numba_type_(self) -> Any:
-        return self._body._numba_type_
+        return super()._numba_type_ if "linking" in broken else self._body._numba_type_
 
     def _compile(self, arguments: Any, returned: Any) -> Any:
         if (link := _linker()) and not returned and not inspect.isgeneratorfunction(self.py_func):
