@@ -2,6 +2,7 @@
 
 import dataclasses
 import typing
+from collections.abc import Collection
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -46,30 +47,33 @@ def fits(data: Dataset) -> dict[str, Fit]:
 
 
 def _fit(probe: _Probe, name: str) -> Fit:
-    declared = parameters(registry().find("problem", name).Settings)
-    stand_ins = {
-        key: _stand_in(parameter, parameter.type)
-        for key, parameter in declared.items()
-        if parameter.default is dataclasses.MISSING and key not in probe.settings
-    }
+    lacking = stand_ins(name, probe.settings)
     try:
-        build_problem(probe, name, stand_ins)
+        build_problem(probe, name, lacking)
     except _Suits:
         pass
     except InputError as error:
-        return Fit([*stand_ins], str(error).removeprefix(probe.source).lstrip(":, "))
-    return Fit([*stand_ins], "")
+        return Fit([*lacking], str(error).removeprefix(probe.source).lstrip(":, "))
+    return Fit([*lacking], "")
 
 
-def _stand_in(parameter: Parameter, hint: Any) -> Any:
+def stand_ins(problem: str, given: Collection[str]) -> dict[str, Any]:
+    """Some value for each setting of a problem that has no default, and is not given."""
+    declared = parameters(registry().find("problem", problem).Settings)
+    return {
+        key: stand_in(parameter, parameter.type)
+        for key, parameter in declared.items()
+        if parameter.default is dataclasses.MISSING and key not in given
+    }
+
+
+def stand_in(parameter: Parameter, hint: Any) -> Any:
     """Some value of a setting's type."""
     arguments = typing.get_args(hint)
     if typing.get_origin(hint) in (tuple, list):
-        return [_stand_in(parameter, item) for item in arguments if item is not Ellipsis]
+        return [stand_in(parameter, item) for item in arguments if item is not Ellipsis]
     if arguments:
-        return (
-            _stand_in(parameter, arguments[0]) if isinstance(arguments[0], type) else arguments[0]
-        )
+        return stand_in(parameter, arguments[0]) if isinstance(arguments[0], type) else arguments[0]
     if hint is bool:
         return False
     least = max(1, parameter.least or 0, (parameter.above or 0) + 1)

@@ -26,6 +26,7 @@ COMMANDS = {
     "ui": "open the logged runs in MLflow",
     "list": "show the problems, solvers and plugins, or one of them in detail",
     "generate": "write a random instance",
+    "compile": "compile all solvers ahead, for a cluster or an image",
     "new-plugin": "start a package with your own solver, problem or neighborhood",
 }
 _MODULES = {"list": "catalogue", "new-plugin": "new_plugin"}
