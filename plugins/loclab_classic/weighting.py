@@ -14,6 +14,8 @@ from loclab.jit import inner_kernel, random_below
 Indices = NDArray[np.uint32]
 Weights = NDArray[np.int32]
 
+MOST_VALUE = 256
+
 _MOST_TABLED = 2e7
 _LANES = 16
 """About how many entries of the table are read in the time of one entry of a list."""
@@ -36,6 +38,8 @@ class Covering(NamedTuple):
 
     sites_of: Lists
     clients_of: Lists
+    values: Ints
+    """What it costs to miss each client: 1, unless it is set to at most `MOST_VALUE`."""
     weights: Ints
     sites: Ints
     counts: Ints
@@ -47,11 +51,13 @@ class Covering(NamedTuple):
     losses: Weights
     """The weight of each owner's clients."""
     reached: Weights
-    """How much of that each site covers. Where lists are short, one row serves each in turn."""
+    """How much of that each site covers, but for the last owner's. Short lists share one row."""
     moved: Ints
     """For each site, the step at which it last opened or closed."""
     missed: Ints
     """Scratch: the clients that no open site covers."""
+    spare: int = 0
+    """The value that a cover may miss."""
 
 
 def covering(clients: Ints, reached: Ints, shape: tuple[int, int], sites: Ints) -> Covering:
@@ -65,6 +71,7 @@ def covering(clients: Ints, reached: Ints, shape: tuple[int, int], sites: Ints) 
     state = Covering(
         Lists(np.zeros(height + 2, np.uint32), np.empty(len(clients), np.uint32)),
         Lists(np.zeros(width + 2, np.uint32), np.empty(len(clients), np.uint32)),
+        values=np.ones(height, np.int64),
         weights=np.ones(height, np.int64),
         sites=sites.copy(),
         counts=np.zeros(height, np.int64),
@@ -102,7 +109,7 @@ def _count_all(starts: Indices, clients: Indices, sites: Ints, counts: Ints, sum
 
 @inner_kernel
 def search(state: Covering, work: int, random: Words) -> bool:
-    """Swap sites until all clients are covered, or about `work` list entries have been read.
+    """Swap sites until all but `spare` is covered, or about `work` list entries have been read.
 
     A step makes the best swap that covers a random missed client. If that gains nothing, a missed
     client gains weight. A site that has moved stays for a step or two.
@@ -112,79 +119,98 @@ def search(state: Covering, work: int, random: Words) -> bool:
     for weight in state.weights:
         heavy += weight
     for client in range(len(state.counts)):
-        if heavy > _HEAVY:
-            _transfer(
-                state, client, _signed(state.owners[client]), p + 1, state.weights[client] // 2
-            )
-            state.weights[client] -= state.weights[client] // 2
-        _file(state, client)
+        weight = state.weights[client]
+        weigh(state, client, weight - weight // 2 * (heavy > _HEAVY))
         missed[count] = client
         count += state.counts[client] == 0
     for site in sites:
         step = max(step, moved[site] + 1)
     last = earlier = 0
-    while count and work > 0:
+    while True:
+        value = 0
+        for index in range(count):
+            value += state.values[missed[index]]
+        if value <= state.spare or work <= 0:
+            return value <= state.spare
         recent = step - 1 - random_below(random, 2)
         for slot in (last, earlier):
             losses[slot] |= _BARRED * (moved[sites[slot]] >= recent)
-        slot, site, change, read = _best_swap(state, missed[random_below(random, count)], recent)
+        site, change, read = _best_site(state, missed[random_below(random, count)], recent)
+        slot = slot_for(state, site, change) if site >= 0 else 0
         losses[last] &= ~_BARRED
         losses[earlier] &= ~_BARRED
         if site >= 0:
-            moved[site] = moved[sites[slot]] = step
-            last, earlier = slot, last
-            count, changed = _swap(state, slot, site, count)
-            read += changed
+            closed, last, earlier = sites[slot], slot, last
+            moved[site] = moved[closed] = step
+            read += swap(state, slot, site)
+            count = _list_missed(state, count, closed)
         if count and change >= 0:
             client = missed[random_below(random, count)]
-            state.weights[client] += 1
-            _transfer(state, client, p + 1, p, _signed(1))
+            weigh(state, client, state.weights[client] + state.values[client])
         work -= read + count + p
         step += 1
-    return count == 0
 
 
 @inner_kernel
-def _best_swap(state: Covering, client: int, recent: int) -> tuple[int, int, int, int]:
-    """The slot and site that cover this client, the change in missed weight, and the work.
+def _best_site(state: Covering, client: int, recent: int) -> tuple[int, int, int]:
+    """The best site to cover this client, the change in missed weight, and the work.
 
-    Of equal swaps the longest unmoved wins. The site is -1 if all are tabu.
+    Of equal sites the longest unmoved wins. The site is -1 if all are tabu.
     """
-    (starts, members), (firsts, clients), _, sites, _, _, owners, losses, reached, moved, _ = state
-    p, tabled = len(sites), len(reached) > 1
-    best, least, read = -1, _BARRED // 2, 0
-    cheapest = _BARRED if tabled else _least_loss(losses, reached[0])
+    (starts, members), moved = state.sites_of, state.moved
+    best, least, read, cheapest = -1, _BARRED // 2, 0, cheapest_loss(state)
     for at in range(starts[client], starts[client + 1]):
         site = _signed(members[at])
-        if tabled:
-            change = _least_loss(losses, reached[site]) - reached[site, p]
-            read += 4 + p // _LANES
-        else:
-            _fill_row(state, site)
-            loss, gain = cheapest, reached[0, p]
-            for entry in range(firsts[site], firsts[site + 1]):
-                owner = owners[clients[entry]]
-                loss = min(loss, losses[owner] - reached[0, owner] if owner < p else loss)
-                reached[0, owner] = 0
-            change = loss - gain
-            read += 4 + _signed(firsts[site + 1] - firsts[site])
-        if (
-            change <= least
-            and moved[site] < recent
-            and (change < least or moved[site] < moved[best])
-        ):
+        change, work = price(state, site, cheapest)
+        read += work
+        better = change < least or (change == least and moved[site] < moved[best])
+        if better and moved[site] < recent:
             best, least = site, change
-    if best < 0:
-        return 0, best, least, read
+    return best, least, read
+
+
+@inner_kernel
+def cheapest_loss(state: Covering) -> int:
+    """The least loss of a slot, where `price` needs it."""
+    return _BARRED if len(state.reached) > 1 else _least_loss(state.losses, state.reached[0])
+
+
+@inner_kernel
+def price(state: Covering, site: int, cheapest: int) -> tuple[int, int]:
+    """The change in missed weight if the site takes its best slot, and the work."""
+    reached, p = state.reached, len(state.sites)
+    if len(reached) > 1:
+        return _least_loss(state.losses, reached[site]) - reached[site, p], 4 + p // _LANES
+    return _price_by_list(state, site, cheapest)
+
+
+@inner_kernel
+def _price_by_list(state: Covering, site: int, cheapest: int) -> tuple[int, int]:
+    (starts, clients), p = state.clients_of, len(state.sites)
+    owners, losses, reached = state.owners, state.losses, state.reached
+    _fill_row(state, site)
+    loss, gain = cheapest, reached[0, p]
+    for at in range(starts[site], starts[site + 1]):
+        owner = owners[clients[at]]
+        loss = min(loss, losses[owner] - reached[0, owner] if owner < p else loss)
+        reached[0, owner] = 0
+    return loss - gain, 4 + _signed(starts[site + 1] - starts[site])
+
+
+@inner_kernel
+def slot_for(state: Covering, site: int, change: int) -> int:
+    """The longest unmoved slot in which the site makes this change."""
+    sites, moved, tabled = state.sites, state.moved, len(state.reached) > 1
     if not tabled:
-        _fill_row(state, best)
-    row, chosen, oldest = reached[best * tabled], 0, recent + 2
-    for slot in range(p):
-        if losses[slot] - row[slot] - row[p] == least and moved[sites[slot]] < oldest:
-            chosen, oldest = slot, moved[sites[slot]]
-    for owner in range(0 if tabled else p + 2):
+        _fill_row(state, site)
+    row, best = state.reached[site * tabled], -1
+    for slot in range(len(sites)):
+        fits = state.losses[slot] - row[slot] - row[len(sites)] == change
+        if fits and (best < 0 or moved[sites[slot]] < moved[sites[best]]):
+            best = slot
+    for owner in range(0 if tabled else len(row)):
         row[owner] = 0
-    return chosen, best, least, read
+    return best
 
 
 @inner_kernel
@@ -204,23 +230,41 @@ def _fill_row(state: Covering, site: int) -> None:
 
 
 @inner_kernel
-def _swap(state: Covering, slot: int, site: int, count: int) -> tuple[int, int]:
-    """Update the first `count` entries of `missed` too. Returns their new count, and the work."""
-    (starts, clients), counts, missed = state.clients_of, state.counts, state.missed
-    closed, state.sites[slot], read, kept = state.sites[slot], site, 0, 0
+def swap(state: Covering, slot: int, site: int) -> int:
+    """Returns the work."""
+    (starts, clients), closed, read = state.clients_of, state.sites[slot], 0
+    state.sites[slot] = site
     for change, changed in ((-1, closed), (1, site)):
         for at in range(starts[changed], starts[changed + 1]):
-            counts[clients[at]] += change
+            state.counts[clients[at]] += change
             state.slot_sums[clients[at]] += change * slot
     for changed in (closed, site):
         for at in range(starts[changed], starts[changed + 1]):
-            missed[count] = client = _signed(clients[at])
-            count += counts[client] == 0
-            read += 1 + _file(state, client)
+            read += 1 + _file(state, _signed(clients[at]))
+    return read
+
+
+@inner_kernel
+def _list_missed(state: Covering, count: int, closed: int) -> int:
+    """Update the first `count` entries of `missed` after a swap. Returns their new count."""
+    (starts, clients), counts, missed, kept = state.clients_of, state.counts, state.missed, 0
     for index in range(count):
         missed[kept] = missed[index]
         kept += counts[missed[index]] == 0
-    return kept, read
+    for at in range(starts[closed], starts[closed + 1]):
+        missed[kept] = clients[at]
+        kept += counts[clients[at]] == 0
+    return kept
+
+
+@inner_kernel
+def weigh(state: Covering, client: int, weight: int) -> None:
+    """Set a client's weight."""
+    _file(state, client)
+    change = weight - state.weights[client]
+    if change:
+        _transfer(state, client, len(state.sites) + 1, _signed(state.owners[client]), change)
+        state.weights[client] = weight
 
 
 @inner_kernel
@@ -236,11 +280,9 @@ def _file(state: Covering, client: int) -> int:
 def _transfer(state: Covering, client: int, old: int, new: int, weight: int) -> int:
     """Move so much of a client's weight from one owner to another. Returns the work."""
     (starts, sites), reached = state.sites_of, state.reached
-    state.losses[old] -= weight
-    state.losses[new] += weight
-    if len(reached) == 1:
-        return 1
-    for at in range(starts[client], starts[client + 1]):
-        reached[sites[at], np.uint64(old)] -= weight
-        reached[sites[at], np.uint64(new)] += weight
-    return _signed(starts[client + 1] - starts[client])
+    for owner, change in ((old, -weight), (new, weight)):
+        state.losses[owner] += change
+        if len(reached) > 1 and owner <= len(state.sites):
+            for at in range(starts[client], starts[client + 1]):
+                reached[sites[at], np.uint64(owner)] += change
+    return _signed(starts[client + 1] - starts[client]) if len(reached) > 1 else 1

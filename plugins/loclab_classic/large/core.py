@@ -1,11 +1,10 @@
-"""The least total charge, for the p-median and for max-cover, on a core of promising sites."""
+"""The least total charge, sought on a core of promising sites."""
 
 import numpy as np
 
 from loclab import Floats, Ints
 from loclab_classic.large.annealing import Annealer
 from loclab_classic.large.columns import Columns, gather
-from loclab_classic.large.critical import CriticalCovers
 from loclab_classic.large.crossing import Solution, crossed
 from loclab_classic.large.demand import Demand
 from loclab_classic.large.dual import ascend, bound_at
@@ -18,7 +17,8 @@ _MOST_PRICED = 1e9
 """The pairs in a pricing of the sites. With more, it takes a sample and gives no bound."""
 _MARGIN = 1.3
 """A client's list reaches so many times as far as its price."""
-_COVER_WORK = 30_000_000
+_SWEEPS = 30
+"""Of a first annealing."""
 _LAST_GROWTH = 14
 """The round from which the work stays the same."""
 _PATIENCE, _NEAR = 3, 2e-3
@@ -54,15 +54,16 @@ class CoreSearch:
             effort = 1.4 ** min(number, _LAST_GROWTH)
             self._relax(effort)
             if not self._run.expired:
-                self._anneal(effort)
+                self._improve(effort)
             idle = 0 if self._run.best_value != before else idle + 1
-            near = abs(before - self._run.bound) < _NEAR * before or number > _LAST_GROWTH
-            if near and self._run.bound == self._demand.value(0) and not self._run.expired:
-                self._cover_all(effort)
+            near = self._is_near() or number > _LAST_GROWTH
             if near and idle >= _PATIENCE - 1 and not self._run.expired:
                 self._close_gap(effort)
             if until_stalled and near and idle >= _PATIENCE:
                 return
+
+    def _is_near(self) -> bool:
+        return abs(self._run.best_value - self._run.bound) < _NEAR * self._run.best_value
 
     def _settle(self) -> None:
         """Descend on a small core, for a good solution early, and set the first prices."""
@@ -112,15 +113,15 @@ class CoreSearch:
         gap = abs(self._run.best_value - self._run.bound)
         self._level = max(float(np.sort(savings)[-self._p]), min(gap / self._p, self._level))
 
-    def _anneal(self, effort: float) -> None:
-        """From the relaxation's fullest sites. A client left past its limit gets a longer list."""
+    def _improve(self, effort: float) -> None:
+        """Anneal from the fullest sites. A client left past its limit gets a longer list."""
         order = np.lexsort((-self._savings, -self._shares))
         wanted = np.count_nonzero(self._shares) + self._p + int(200 * effort)
         sites = np.union1d(order[: min(wanted, self._room())], self.best.sites)
         limits = self._limits(1.8)
         annealer = self._annealer(self._columns(sites, limits), sites, order[: self._p])
         heat = 0.035 * self._run.rng.uniform(0.5, 1.5) * self._level
-        sweeps = self._demand.sweeps * effort * min(1, 80 / self._height) ** 0.6
+        sweeps = _SWEEPS * effort * min(1, 80 / self._height) ** 0.6
         times = 1 + int(min(sweeps / 100, 1e5 / len(sites)))
         for temperature in heat * np.geomspace(1, 1 / 7, int(sweeps / times)):
             if not self._run.expired:
@@ -128,12 +129,6 @@ class CoreSearch:
         found = self._offer(sites[annealer.descend()])
         beyond = np.minimum(1.2 * found.paid, 4 * limits)
         self._least = np.where(found.paid > limits, beyond, self._least)
-
-    def _cover_all(self, effort: float) -> None:
-        """Where the bound lets nobody pay, the last clients matter however little they weigh."""
-        covers = CriticalCovers(self._demand, self.best.sites)
-        if covers.attempt(1e-300, int(_COVER_WORK * effort), thorough=False) == "covered":
-            self._offer(covers.sites)
 
     def _close_gap(self, effort: float) -> None:
         """Hand what the bound leaves open to HiGHS, if that is little and less than last time."""
@@ -181,8 +176,10 @@ class CoreSearch:
         if self._run.expired:
             return self.best
         found = self._scored(sites)
-        self.best, other = sorted((found, self.best), key=lambda each: each.paid.sum())
-        child = crossed(self.best, other, self._demand.count)
-        if not np.array_equal(child, self.best.sites):
-            self.best = self._scored(child)
+        self.best = self._crossed(found, self.best)
         return found
+
+    def _crossed(self, *parents: Solution) -> Solution:
+        best, other = sorted(parents, key=lambda each: each.paid.sum())
+        child = crossed(best, other, self._demand.count)
+        return best if np.array_equal(child, best.sites) else self._scored(child)

@@ -18,8 +18,6 @@ class Demand:
     """The clients of some weight, and their weighted costs. Site j stands for `free[j]`."""
 
     summed = True
-    sweeps = 30
-    """Of a first annealing. The weaker the relaxation's guidance, the more it takes."""
 
     def __init__(self, problem: SiteProblem, run: Run) -> None:
         self.problem, self.run, self.p = problem, run, problem.p
@@ -80,8 +78,6 @@ class Demand:
 
 class CoverDemand(Demand):
     """A client pays its weight unless it is covered. Those that the same sites cover are one."""
-
-    sweeps = 800
 
     def __init__(self, problem: MaxCover, run: Run) -> None:
         self._radius, self._total = problem.radius, float(problem.weights.sum())

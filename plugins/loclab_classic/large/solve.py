@@ -6,6 +6,7 @@ import numpy as np
 
 from loclab import Floats, Ints, Run
 from loclab_classic.large.core import CoreSearch
+from loclab_classic.large.cover_core import CoverCoreSearch
 from loclab_classic.large.critical import CriticalCovers
 from loclab_classic.large.demand import CoverDemand, Demand
 from loclab_classic.max_cover import MaxCover
@@ -43,7 +44,7 @@ def solve_cover(problem: MaxCover, run: Run) -> None:
     if len(demand.weights) > 2 * demand.count:
         demand.merge()
     if sites is not None and not run.expired:
-        CoreSearch(demand, sites, demand.weights).search(tree_fits(problem))
+        CoverCoreSearch(demand, sites).search(tree_fits(problem))
 
 
 def solve_center(problem: ServiceProblem, run: Run, work: int, growth: float) -> None:

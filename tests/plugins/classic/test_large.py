@@ -9,8 +9,8 @@ import pytest
 import loclab
 from loclab import Dataset, Network, Points, Run, Stop
 from loclab.data import costs as forms
-from loclab_classic import MaxCover, PCenter, PMedian
-from loclab_classic.large import core, critical, solve
+from loclab_classic import MaxCover, PCenter, PMedian, weighting
+from loclab_classic.large import core, cover_core, critical, solve
 from loclab_classic.large.annealing import Annealer
 from loclab_classic.large.columns import gather
 from loclab_classic.large.crossing import Solution, crossed
@@ -18,12 +18,14 @@ from loclab_classic.large.demand import CoverDemand, Demand
 from loclab_classic.large.dominance import mark, undominated
 from loclab_classic.large.dual import bound_at
 from loclab_classic.large.narrowing import Pricing, narrowed, solutions
+from loclab_classic.large.reweighting import Reweighting
 
 
 @pytest.fixture
 def all_large(monkeypatch):
     monkeypatch.setattr(forms, "MOST_DENSE", 0)
     monkeypatch.setattr(solve, "_MOST_FOR_TREES", 0)
+    monkeypatch.setattr(cover_core, "_SWEEPS", 100)
     return monkeypatch
 
 
@@ -107,13 +109,32 @@ def test_what_a_bound_leaves_open_holds_the_optimum(all_large, kind):
     assert proofs >= 5
 
 
-def test_a_cover_of_all_is_found_for_clients_too_light_to_anneal_for(all_large):
+def test_a_cover_of_all_is_found_for_clients_too_light_to_search_for(all_large):
     xy = np.random.default_rng(0).random((150, 2))
     radius = loclab.solve(PCenter.from_points(xy, p=12)).objective
     weights = np.where(np.arange(150) < 3, 1e7, 1)
-    all_large.setattr(CoverDemand, "sweeps", 1)
+    all_large.setattr(cover_core, "_SWEEPS", 1)
     problem = MaxCover.from_points(xy, weights=weights, p=12, radius=radius)
     assert loclab.solve(problem, stop={"iterations": 2}).objective == weights.sum()
+
+
+@pytest.mark.parametrize("most_tabled", [0, 1e9])
+def test_drifting_weights_lead_past_a_local_optimum_to_the_best(most_tabled, monkeypatch):
+    monkeypatch.setattr(weighting, "_MOST_TABLED", most_tabled)
+    problem = loclab.load(loclab.generate("max-cover", n=150, p=12, heaviest=9))
+    run, every = Run(problem, Stop(seconds=99)), np.arange(150)
+    demand = CoverDemand(problem, run)
+    columns = gather(demand.pairs(demand.standing, every), demand.standing, 150)
+    search = Reweighting(columns, every, np.arange(12), run)
+
+    def value(sites):
+        return problem.evaluate(sites).value
+
+    local = search.sweep(np.ones(30))
+    swaps = itertools.product(range(12), every)
+    assert max(value(np.r_[np.delete(local, a), b]) for a, b in swaps) == value(local)
+    best = search.sweep(np.linspace(0, 1, 3000))
+    assert value(local) < value(best) == loclab.solve(problem).objective
 
 
 def test_the_bound_comes_close_on_points(all_large):
