@@ -38,7 +38,7 @@ def rehearse(name: str) -> list[str]:
     kind, faults = registry().find("problem", name), {}
     everyone = [each for solver in registry().solvers_for(kind) for each in _variants(solver, kind)]
     default = {"name": kind.default_solver}
-    if not (generators := _generators(name)):
+    if not (generators := generators_of(name)):
         return [f"{name}: no generator gives an instance, so it is left to its first solve"]
     samples = _usual(kind, generators), _unusual(name, generators), _large(kind, generators[0])
     usual, unusual, large = (list(_loaded(name, documents)) for documents in samples)
@@ -84,7 +84,7 @@ def _switches(declared: type) -> Iterator[Settings]:
                 yield {key: value}
 
 
-def _generators(name: str) -> list[str]:
+def generators_of(name: str) -> list[str]:
     """A problem without one of its own borrows the first whose instance it can read."""
     documents = {each: _generated(each, {}) for each in registry().names("generator")}
     own = [each for each, document in documents.items() if document.get("problem") == name]

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from loclab import compiling
-from loclab.rehearsal import _generators
+from loclab.rehearsal import generators_of
 
 PLUGIN = """
 from dataclasses import dataclass
@@ -73,7 +73,7 @@ def test_bad_arguments_are_refused(command, argument, message):
 
 
 def test_a_problem_without_a_generator_borrows_one():
-    generators = {name: _generators(name) for name in ("p-median", "plane-medianoid")}
+    generators = {name: generators_of(name) for name in ("p-median", "plane-medianoid")}
     assert generators["p-median"] == ["p-median", "p-median-hard"]
     assert len(generators["plane-medianoid"]) == 1
 
