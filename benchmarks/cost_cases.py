@@ -33,6 +33,8 @@ def random_case(kind, seed, most_sites=14):
         key: list(map(str, 1 + at)) for key, at in zip(("open", "closed"), marks, strict=True)
     }
     if kind is SetCover:
+        if seed % 4:
+            weights[1:] *= (costs[1:] <= radius).any(axis=1)
         share = float(rng.choice([1, 1, 0.5, 0.75, 0.9]))
         settings |= {"opening_cost": opening, "radius": radius, "share": share}
         optimum = _covering(costs <= radius, weights, share, opening, *marks)

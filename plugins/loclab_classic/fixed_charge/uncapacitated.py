@@ -15,6 +15,8 @@ from loclab_methods import Tabu
 from loclab_sites import SiteConstruction, SiteRecombination
 
 _TABU = Tabu(tenure=7, hold=0.1, share=0.7, patience=1000, kick=0.5)
+_SLOW_TO_SORT = 1_000_000
+"""With more costs, a random solution is reported first."""
 _FIRST_TURN, _EVEN_TURNS = 128, 2048
 
 
@@ -44,12 +46,18 @@ class OpeningBranching(MedianBranching):
     neighborhood = ChargeSwap
     _visits = 0
 
+    def prepare(self) -> None:
+        if self.run.best is None and self.problem.costs.size > _SLOW_TO_SORT:
+            self.submit(self.problem.start(self.run.rng))
+        super().prepare()
+
     def expand(self, node: Node) -> list[Node]:
         self._visits += 1
         visits, run = self._visits, self.run
         if visits >= _FIRST_TURN and visits.bit_count() == 1 and run.best is not None:
             length = min(visits, math.isqrt(_EVEN_TURNS * visits))
-            _TABU.solve(self.problem, run.phase(iterations=4 * min(len(run.best) + 1, 25) * length))
+            roughness = 1 + min(len(run.best), 16) ** 3 // 32  # Few sites make few local optima.
+            _TABU.solve(self.problem, run.phase(iterations=roughness * length))
             self._moves.reset(run.best)
             self._tree.best[:] = self._moves.save()
         return super().expand(node)

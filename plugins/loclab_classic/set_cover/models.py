@@ -84,6 +84,13 @@ class PrimalDual:
         self._point = self._anchor = self.values, self.prices
         self._age = 0
 
+    def bound(self) -> tuple[float, Floats]:
+        """The `lagrangian` of the prices, or of those shrunk until no site is worth its cost."""
+        costs, worth = self.program.costs, self._transposed @ self.prices
+        shrink = 1 / (worth[costs > 0] / costs[costs > 0]).max(initial=1)
+        tried = (lagrangian(self.program, factor * self.prices) for factor in (1.0, shrink))
+        return max(tried, key=lambda each: each[0])
+
 
 class SetCoverModel(LinearModel[SetCover]):
     """Each client has an open site in reach, or counts against the weight that may stay bare."""

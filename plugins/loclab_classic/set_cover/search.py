@@ -10,7 +10,7 @@ from loclab import Ints, Run, Solver, Stop, param
 from loclab.jit import random_state
 from loclab_classic import weighting
 from loclab_classic.set_cover.incidence import incidence_of, simplified
-from loclab_classic.set_cover.models import PrimalDual, covering_program, lagrangian
+from loclab_classic.set_cover.models import PrimalDual, covering_program
 from loclab_classic.set_cover.problem import SetCover
 from loclab_classic.set_cover.proof import prove
 from loclab_classic.set_cover.tally import Builder
@@ -19,6 +19,8 @@ from loclab_methods import Annealing
 _SLICE = 10_000_000
 """The list entries that an iteration reads, at most."""
 _FIRST_STEPS = 25
+_FAR = 8
+"""With a gap of so many sites a proof is unlikely, and HiGHS gets a third of its share."""
 _SETTLED = 3e-4
 """The bound is left alone once twice the steps raise it by less than this part."""
 
@@ -52,11 +54,12 @@ class SetCoverSearch(Solver):
         bound, steps, idle = _Bound(builder, spent, run), _FIRST_STEPS, 0
         while not run.stopped_by:
             before = run.best_value
-            search(steps)
             bound.turn(steps)
+            search(steps)
             steps, idle = 2 * steps, 0 if run.best_value < before else idle + 1
             if idle >= 2 and bound.settled and self.proof and not (bound.spent or run.stopped_by):
-                bound.hand_over(run.phase(share=self.proof))
+                gap = (1 - run.bound / run.best_value) * len(run.best)
+                bound.hand_over(run.phase(share=self.proof / (1 if gap < _FAR else 3)))
         return None
 
 
@@ -70,13 +73,13 @@ class _Bound:
     def turn(self, steps: int) -> None:
         """So many steps, and then a greedy cover that the fractional one guides."""
         run, method, before, left = self._run, self._method, self._best, self._builder.left
-        at_once = min(_FIRST_STEPS, 1 + _SLICE // left.matrix.nnz)
-        for _ in range(0, 0 if self.settled else steps, at_once):
+        for _ in range(0, 0 if self.settled else steps, _FIRST_STEPS):
             if not run.advance():
                 return
-            for _ in range(at_once):
-                method.step()
-            bound, reduced = lagrangian(method.program, method.prices)
+            for _ in range(_FIRST_STEPS):
+                if not run.expired:
+                    method.step()
+            bound, reduced = method.bound()
             if bound > self._best:
                 self._best, self._reduced = bound, reduced[: len(left.costs)]
                 run.report_bound(bound)
