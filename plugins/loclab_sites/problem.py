@@ -184,8 +184,10 @@ class SiteProblem(Problem[Ints]):
 
     @classmethod
     def _built(cls, data: Dataset, settings: dict[str, Any]) -> Self:
-        """A column, such as `demand` or `capacity`, may be among the settings, as a list."""
+        """A column, such as `demand` or `capacity`, may be a setting: a list or a number."""
         own = {each.name: "sites" for each in dataclasses.fields(cls.SiteColumns)}
+        if not np.ndim(settings.get("demand", [])) and settings["demand"] is not None:
+            settings["demand"] = [settings["demand"]] * len(data.holder("clients")[1])
         for name, side in {"demand": "clients", **own}.items():
             if np.ndim(settings.get(name, 0)):
                 holder, points = data.holder(side)
