@@ -37,10 +37,8 @@ class RadiusSearch(Solver):
     def solve(self, problem: PCenter, run: Run) -> None:
         if problem.large and not tree_fits(problem):
             solve_center(problem, run, self.work, self.growth)
-            return
-        radii = _MatrixRadii(problem, run)
-        radii.report()
-        radii.narrow(self.work, self.growth)
+        else:
+            _MatrixRadii(problem, run).narrow(self.work, self.growth)
 
 
 class _MatrixRadii(Radii):
@@ -49,7 +47,7 @@ class _MatrixRadii(Radii):
         moves.reset(run.start())
         moves.report()
         self._covers, self._best = CoverSearch(moves), moves.save()
-        super().__init__(run, float(moves.charges.least.max()), moves.value)
+        super().__init__(problem, run, float(moves.charges.least.max()), moves.value)
 
     @cached_property
     def _all(self) -> CoverSearch:
@@ -72,9 +70,3 @@ class _MatrixRadii(Radii):
 
     def least_from(self, limit: float) -> float:
         return self._covers.least_cost_from(limit)
-
-    def report(self) -> None:
-        if self.lower < self._moves.charges.penalty:
-            self.run.report_bound(self.lower)
-        else:
-            self.run.prove_infeasible(self._moves.problem.why_infeasible())

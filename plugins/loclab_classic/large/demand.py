@@ -25,11 +25,12 @@ class Demand:
         """Of the sites."""
         needy = np.flatnonzero(problem.weights)
         self.costs, self.weights = problem.lookup.part(needy, problem.free), problem.weights[needy]
-        self.standing = self.charged(problem.standing()[needy])
+        self.standing = self.weights * self.unweighted(problem.standing()[needy])
         """What each client pays without a new site."""
 
-    def charged(self, costs: Floats) -> Floats:
-        return self.weights * costs
+    def unweighted(self, costs: Floats) -> Floats:
+        """What a client of weight 1 pays at these costs."""
+        return costs
 
     def value(self, total: float) -> float:
         """The objective at which the clients pay this much."""
@@ -39,11 +40,12 @@ class Demand:
         """The limits for the clients' lists, given how far they should reach."""
         return np.minimum(limits, self.standing)
 
-    def served(self, sites: Ints) -> tuple[Ints, Floats]:
+    def served(self, sites: Ints, clients: Ints | None = None) -> tuple[Ints, Floats]:
         """Each client's new site, or -1 if none does better than the open ones, and its charge."""
-        nearest, costs = self.costs.part(sites=sites).nearest()
-        paid = self.charged(costs)
-        return np.where(paid < self.standing, sites[nearest], -1), np.minimum(paid, self.standing)
+        nearest, costs = self.costs.part(clients, sites).nearest()
+        which = slice(None) if clients is None else clients
+        paid, standing = self.weights[which] * self.unweighted(costs), self.standing[which]
+        return np.where(paid < standing, sites[nearest], -1), np.minimum(paid, standing)
 
     def pairs(self, limits: Floats, sites: Ints, clients: Ints | None = None) -> Iterator[Pairs]:
         """The charges within the limits, by places in `clients` and `sites`, until expiry."""
@@ -52,6 +54,17 @@ class Demand:
             if self.run.expired:
                 return
             yield rows, columns, weights[rows] * costs
+
+    def pairs_within(self, limit: float, sites: Ints, clients: Ints) -> Iterator[Pairs]:
+        """For one limit, which holds to the last bit of the charges that `served` gives."""
+        limits = np.full(len(clients), limit * (1 + 1e-12))
+        for rows, columns, charges in self.pairs(limits, sites, clients) if len(clients) else ():
+            near = charges <= limit
+            yield (
+                (rows, columns, charges)
+                if near.all()
+                else (rows[near], columns[near], charges[near])
+            )
 
     def report(self, sites: Ints, paid: Floats) -> None:
         if (total := float(paid.sum() if self.summed else paid.max(initial=0))) < np.inf:
@@ -83,8 +96,8 @@ class CoverDemand(Demand):
         self._radius, self._total = problem.radius, float(problem.weights.sum())
         super().__init__(problem, run)
 
-    def charged(self, costs: Floats) -> Floats:
-        return self.weights * (costs > self._radius)
+    def unweighted(self, costs: Floats) -> Floats:
+        return (costs > self._radius).astype(np.float64)
 
     def value(self, total: float) -> float:
         return self._total - total

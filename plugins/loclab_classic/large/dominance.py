@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from loclab import Ints, Words
+from loclab import Bools, Ints, Words
 from loclab.jit import inner_kernel, lowest_bit
 
 _ONE = np.uint64(1)
@@ -11,22 +11,42 @@ _HINT_BITS = 18
 
 
 @inner_kernel
-def mark(covers: Words, clients: Ints, sites: Ints) -> None:
+def flip(covers: Words, clients: Ints, sites: Ints) -> None:
     for pair in range(len(sites)):
-        covers[sites[pair], clients[pair] >> 6] |= _ONE << np.uint64(clients[pair] & 63)
+        covers[sites[pair], clients[pair] >> 6] ^= _ONE << np.uint64(clients[pair] & 63)
 
 
-def undominated(covers: Words) -> Ints:
-    """Of equal rows, the first. Empty ones are left out."""
+def undominated(covers: Words, above: Ints) -> Ints:
+    """The rows that no other contains, and one of each set of equal ones.
+
+    `above` holds a guess at another row that contains each, and is left with a returned one.
+    """
+    doubtful = np.zeros(len(covers), np.bool_)
+    _check(covers, above, doubtful)
+    rows = np.flatnonzero(doubtful)
+    covers = covers[rows]
     sizes = np.bitwise_count(covers).sum(axis=1, dtype=np.int64)
     order = np.argsort((-sizes).astype(np.int16 if sizes.max() < 1 << 15 else int), kind="stable")
-    order = order[: np.count_nonzero(sizes)]
     holders = np.zeros((1 + len(order) // 64, 64 * covers.shape[1]), np.uint64)
-    return order[: _sift(covers, order, holders, np.full(1 << _HINT_BITS, -1))]
+    outers, named = np.full(len(rows), order[0]), np.empty(len(above), np.int64)
+    order = order[: max(1, np.count_nonzero(sizes))]
+    kept = order[: _sift(covers, order, holders, np.full(1 << _HINT_BITS, -1), outers)]
+    named[rows] = rows[outers]
+    above[:] = named[above]
+    return rows[kept]
 
 
 @inner_kernel
-def _sift(covers: Words, order: Ints, holders: Words, hints: Ints) -> int:
+def _check(covers: Words, above: Ints, doubtful: Bools) -> None:
+    """Where a guess is wrong the row stands for itself. Those that stand for any are in doubt."""
+    for row in range(len(above)):
+        if not _contains(covers, above[row], row):
+            above[row] = row
+        doubtful[above[row]] = True
+
+
+@inner_kernel
+def _sift(covers: Words, order: Ints, holders: Words, hints: Ints, outers: Ints) -> int:
     """Move the rows that no earlier one contains to the front, and count them.
 
     `holders[:, client]` are the bits of those kept that cover it. Most rows repeat, so `hints`
@@ -54,6 +74,7 @@ def _sift(covers: Words, order: Ints, holders: Words, hints: Ints) -> int:
                     bits &= bits - _ONE
             order[kept] = hints[hint] = row
             kept += 1
+        outers[row] = hints[hint]
     return kept
 
 

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from loclab import Floats, Ints, Run
+from loclab_classic.center.radii import Radii
+from loclab_classic.covers import Verdict
 from loclab_classic.large.core import CoreSearch
 from loclab_classic.large.cover_core import CoverCoreSearch
-from loclab_classic.large.critical import CriticalCovers
+from loclab_classic.large.critical import FEW, CriticalCovers
 from loclab_classic.large.demand import CoverDemand, Demand
 from loclab_classic.max_cover import MaxCover
 from loclab_classic.service import ServiceProblem
@@ -31,7 +33,7 @@ def solve_median(problem: ServiceProblem, run: Run) -> None:
     if run.best is None:
         covers, work = CriticalCovers(demand, sites), _FIRST_COVER_WORK
         while run.best is None and run.advance():
-            if covers.attempt(_any_charge(demand), work, thorough=True) == "impossible":
+            if covers.attempt(_any_charge(demand), work, work) == "impossible":
                 run.prove_infeasible(problem.why_infeasible())
             sites, work = covers.sites, 2 * work
     if not run.stopped_by:
@@ -48,31 +50,33 @@ def solve_cover(problem: MaxCover, run: Run) -> None:
 
 
 def solve_center(problem: ServiceProblem, run: Run, work: int, growth: float) -> None:
-    """Bisect the radius, as on a matrix. The first round keeps to a sample of the sites."""
     demand = Demand(problem, run)
     demand.summed = False
     if (sites := _first_sites(demand)) is None:
         run.prove_infeasible(problem.why_infeasible())
-    if sites is None or run.expired:
-        return
-    covers, thorough, work = CriticalCovers(demand, sites), False, work * (1 + demand.p // 10)
-    whole, tried = demand.costs.whole and not (demand.weights % 1).any(), run.bound
-    for _ in run.iterations():
-        below = float(covers.paid.max()) * (1 - 2e-10)
-        if tried >= below:
-            tried, work, thorough = run.bound, int(work * growth) + 1, True
-        limit = below if below - tried < 1e-4 * below else (tried + below) / 2
-        if not thorough and below - tried < 1e-2 * below:
-            tried = below
-            continue
-        limit = _any_charge(demand) if run.best is None else math.floor(limit) if whole else limit
-        verdict = covers.attempt(limit, work, thorough)
-        if verdict != "covered":
-            tried = limit + whole if run.best is not None else np.inf
-        if verdict == "impossible" and run.best is None:
-            run.prove_infeasible(problem.why_infeasible())
-        elif verdict == "impossible":
-            run.report_bound(tried)
+    elif not run.expired:
+        _PoolRadii(problem, demand, sites).narrow(work * (1 + demand.p // 10), growth)
+
+
+class _PoolRadii(Radii):
+    """The first bisection keeps to a sample of the sites."""
+
+    def __init__(self, problem: ServiceProblem, demand: Demand, sites: Ints) -> None:
+        self._covers = CriticalCovers(demand, sites)
+        self._whole = demand.costs.whole and not (demand.weights % 1).any()
+        upper = min(self._covers.radius, _any_charge(demand))
+        super().__init__(problem, demand.run, demand.run.bound, upper)
+        if demand.p <= FEW:
+            self.usual_gap /= 4
+
+    def attempt(self, limit: float, work: int, proof: int, afresh: bool = False) -> Verdict:
+        below = math.nextafter(limit, 0)
+        verdict = self._covers.attempt(below, work, proof, self.rounds > 0, afresh)
+        self.upper = min(self.upper, self._covers.radius)
+        return verdict
+
+    def least_from(self, limit: float) -> float:
+        return math.ceil(limit) if self._whole else limit
 
 
 def _first_sites(demand: Demand) -> Ints | None:
@@ -92,7 +96,7 @@ def _first_sites(demand: Demand) -> Ints | None:
 
 def _any_charge(demand: Demand) -> float:
     """A limit that only the clients out of reach are past."""
-    return 2 * demand.costs.ceiling * float(demand.weights.max())
+    return 1 + 2 * demand.costs.ceiling * float(demand.weights.max())
 
 
 def _second_charges(demand: Demand, sites: Ints) -> Floats:

@@ -12,12 +12,14 @@ from loclab.data import costs as forms
 from loclab_classic import MaxCover, PCenter, PMedian, weighting
 from loclab_classic.large import core, cover_core, critical, solve
 from loclab_classic.large.annealing import Annealer
+from loclab_classic.large.clusters import cluster
 from loclab_classic.large.columns import gather
 from loclab_classic.large.crossing import Solution, crossed
 from loclab_classic.large.demand import CoverDemand, Demand
-from loclab_classic.large.dominance import mark, undominated
+from loclab_classic.large.dominance import flip, undominated
 from loclab_classic.large.dual import bound_at
 from loclab_classic.large.narrowing import Pricing, narrowed, solutions
+from loclab_classic.large.reach import Reach
 from loclab_classic.large.reweighting import Reweighting
 
 
@@ -65,6 +67,9 @@ def test_the_default_solver_agrees_with_enumeration_on_the_matrix(kind, request)
             patch.setattr(core, "_ENTRIES", 100)
             patch.setattr(core, "_DEPTH", 0)
             patch.setattr(critical, "_POOL", 0)
+            patch.setattr(critical, "_WATCHED", 1)
+            patch.setattr(critical, "_THINNING", 2)
+        patch.setattr(critical, "FEW", 9 * (seed % 2))
         problem = pickle.loads(pickle.dumps(drawn(kind, seed)))
         result = loclab.solve(problem, stop={"iterations": 99 if kind is PCenter else 4})
         assert problem.large and "costs" not in vars(problem)
@@ -190,8 +195,36 @@ def test_undominated_sites_are_the_maximal_sets():
     rng = np.random.default_rng(0)
     members = np.tile(rng.random((400, 12)) < 0.3, 9) & (rng.random(108) < 0.9)
     covers = np.zeros((400, 2), np.uint64)
-    mark(covers, *map(np.ascontiguousarray, members.T.nonzero()))
+    flip(covers, *map(np.ascontiguousarray, members.T.nonzero()))
     sets = [frozenset(np.flatnonzero(row)) for row in members]
     maximal = {each for each in sets if not any(each < other for other in sets)}
-    kept = [sets[site] for site in undominated(covers)]
-    assert len(kept) == len(maximal) and set(kept) == maximal
+    for above in (np.arange(400), rng.integers(400, size=400)):
+        for _ in range(2):
+            kept = undominated(covers, above)
+            assert len(kept) == len(maximal) and {sets[site] for site in kept} == maximal
+            assert all(b in kept and a <= sets[b] for a, b in zip(sets, above, strict=True))
+
+
+def test_the_best_sites_follow_a_changing_limit_and_more_clients(all_large):
+    problem = loclab.load(loclab.generate("p-center", n=300, p=3))
+    demand, middle = Demand(problem, Run(problem, Stop(seconds=99))), np.median(problem.costs) / 2
+    reach = Reach(demand, every := np.arange(300), middle)
+    for count, factor in ((20, 1), (20, 1.02), (70, 0.98), (140, 1.02), (140, 0.99)):
+        clients, limit = np.arange(count), middle * factor
+        sets = [frozenset(np.flatnonzero(row)) for row in limit >= problem.costs[clients].T]
+        assert reach.suits(clients, every, limit) and not reach.suits(clients, every, 2 * limit)
+        kept = {sets[site] for site in reach.best_sites(clients, limit)[0]}
+        assert kept == {each for each in sets if not any(each < other for other in sets)}
+
+
+def test_branching_on_clusters_finds_a_cover_if_there_is_one():
+    run, verdicts = Run(drawn(PCenter, 0), Stop(seconds=99)), []
+    for seed in range(150):
+        rng, p = np.random.default_rng(seed), 1 + seed % 4
+        covers = rng.random((rng.choice([9, 70]), 12)) < rng.uniform(0.25, 0.8)
+        choices = map(list, itertools.combinations(range(12), p))
+        exists, chosen = any(covers[:, each].any(axis=1).all() for each in choices), np.arange(p)
+        verdicts.append(cluster(*covers.nonzero(), covers.shape, chosen, np.inf, run)[0])
+        assert verdicts[-1] == ("covered" if exists else "impossible"), seed
+        assert len(set(chosen)) == p and covers[:, chosen].any(axis=1).all() == exists
+    assert 30 < verdicts.count("covered") < 120
