@@ -1,5 +1,6 @@
 """Which sites cover which clients, as a sparse matrix, and what is left once that is simplified."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,6 +60,7 @@ def incidence_of(problem: SetCover) -> Incidence:
     matrix = sparse.csr_array((np.ones(count), (rows, columns)), (len(bare), len(problem.free)))
     reached, weights, free = np.diff(matrix.indptr) > 0, problem.weights[bare], problem.free
     rest = problem.spare - float(weights[~reached].sum())
+    rest = rest if (weights % 1).any() else math.floor(rest) + 0.0
     spare = rest if rest >= weights[reached].min(initial=np.inf) else 0.0
     whole = Incidence(matrix, weights, spare, problem.opening[free], free, free[:0], rest >= 0)
     return whole.keeping(reached, np.ones(len(free), np.bool_))

@@ -21,7 +21,7 @@ def covering_program(left: Incidence, offset: float = 0.0) -> LinearProgram:
     matrix, (clients, sites) = left.matrix, left.matrix.shape
     needs = np.ones(clients)
     if left.spare and clients:
-        norm = np.linalg.norm(left.weights)
+        norm = 2.0 ** np.round(np.log2(np.linalg.norm(left.weights)))  # It divides exactly.
         budget = sparse.csr_array(-left.weights[None] / norm)
         matrix = sparse.block_array([[matrix, sparse.eye_array(clients)], [None, budget]]).tocsr()
         needs = np.append(needs, -left.spare / norm)
@@ -34,7 +34,7 @@ def covering_program(left: Incidence, offset: float = 0.0) -> LinearProgram:
         row_upper=np.full(len(needs), np.inf),
         lower=np.zeros(columns),
         upper=np.ones(columns),
-        integer=np.arange(columns) < sites,
+        integer=np.ones(columns, np.bool_),
         scale=scale,
         offset=offset,
     )

@@ -152,7 +152,7 @@ class Columns:
         renamed = ", ".join(
             f"{role}: '{header[column]}'"
             for role, column in self.used.items()
-            if column is not None and self.names[column] != role
+            if column is not None and self.names[column] != plain_name(role)
         )
         self.table.source.note(f"{content} ({renamed})" if renamed else content)
         shown = [name or str(column + 1) for column, name in enumerate(header)]
