@@ -15,7 +15,7 @@ Layer LinearModel LinearProgram ListedCosts Markers MeasuredCosts Move Neighborh
 Offers Params Part PlainConstruction PlainNeighborhood PlainRecombination Points Problem Projection
 Range Reader Recombination Record Rectangles Relaxation Result Run Segments Sense Solver Source Stop
 TabuList Tuning Words build choose embed generate hookimpl listing load native_dataset
-network_layout off_clock param register require_memory run solve solver tune unknown
+network_layout off_clock param register require_memory run solve solver supply_columns tune unknown
 """
 
 
