@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from loclab.config.solvers import SETTINGS_FIELDS, make_solver
+from loclab.core.branching import Branching
 from loclab.core.errors import InputError
 from loclab.core.params import parameters
 from loclab.core.problem import Problem
@@ -29,7 +30,7 @@ Document = dict[str, Any]
 _LARGE = math.isqrt(MOST_DENSE) + 1
 _GLANCE = Stop(seconds=0.2, iterations=40)
 _THOROUGH = Stop(seconds=1)
-"""For a problem's default solver, whose later stages have kernels of their own."""
+"""For a default solver or a tree search, whose later stages have kernels of their own."""
 _AT_SCALE = Stop(seconds=4)
 
 
@@ -43,8 +44,8 @@ def rehearse(name: str) -> list[str]:
     samples = _usual(kind, generators), _unusual(name, generators), _large(kind, generators[0])
     usual, unusual, large = (list(_loaded(name, documents)) for documents in samples)
     runs = [
-        *((problem, solver, _GLANCE) for problem in usual for solver in everyone),
-        *((problem, solver, _GLANCE) for problem in unusual for solver in _own(everyone)),
+        *((problem, solver, _stop(solver)) for problem in usual for solver in everyone),
+        *((problem, solver, _stop(solver)) for problem in unusual for solver in _own(everyone)),
         *((problem, default, _THOROUGH) for problem in (*usual, *unusual)),
         *((problem, default, _AT_SCALE) for problem in large),
     ]
@@ -53,6 +54,10 @@ def rehearse(name: str) -> list[str]:
             if (result := execute(problem, make_solver(solver), stop, seed=0)).failed:
                 faults[solver["name"]] = f"{solver['name']} on {name}: {result.message}"
     return list(faults.values())
+
+
+def _stop(solver: Settings) -> Stop:
+    return _THOROUGH if Branching in registry().find("solver", solver["name"]).needs else _GLANCE
 
 
 def _own(solvers: list[Settings]) -> Iterator[Settings]:
