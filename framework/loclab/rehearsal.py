@@ -38,7 +38,6 @@ def rehearse(name: str) -> list[str]:
     """Run a problem's solvers on its samples. Returns a line for each thing that went wrong."""
     kind, faults = registry().find("problem", name), {}
     everyone = [each for solver in registry().solvers_for(kind) for each in _variants(solver, kind)]
-    default = {"name": kind.default_solver}
     if not (generators := generators_of(name)):
         return [f"{name}: no generator gives an instance, so it is left to its first solve"]
     samples = _usual(kind, generators), _unusual(name, generators), _large(kind, generators[0])
@@ -46,8 +45,8 @@ def rehearse(name: str) -> list[str]:
     runs = [
         *((problem, solver, _stop(solver)) for problem in usual for solver in everyone),
         *((problem, solver, _stop(solver)) for problem in unusual for solver in _own(everyone)),
-        *((problem, default, _THOROUGH) for problem in (*usual, *unusual)),
-        *((problem, default, _AT_SCALE) for problem in large),
+        *((problem, {"name": problem.default_solver}, _THOROUGH) for problem in (*usual, *unusual)),
+        *((problem, {"name": problem.default_solver}, _AT_SCALE) for problem in large),
     ]
     for problem, solver, stop in runs:
         with suppress(InputError):  # It needs settings or a library, or refuses this instance.
@@ -113,9 +112,10 @@ def _unusual(name: str, generators: list[str]) -> Iterator[Document]:
 
 
 def _large(kind: type[Problem[Any]], generator: str) -> Iterator[Document]:
-    """For the default solver. Where it needs no matrix, a kernel searches a network's paths."""
-    yield _generated(generator, {"n": _LARGE})
+    """For the default solver. Where it needs no matrix, also with many sites, and on a network."""
+    yield (document := _generated(generator, {"n": _LARGE}))
     if getattr(kind, "on_demand", False):
+        yield document | {"p": _LARGE // 20}
         yield {"edges": [{"from": to // 2, "to": to, "length": 1} for to in range(1, _LARGE)]}
 
 
