@@ -28,10 +28,11 @@ Settings = dict[str, Any]
 Document = dict[str, Any]
 
 _LARGE = math.isqrt(MOST_DENSE) + 1
+_VAST = 4 * _LARGE
 _GLANCE = Stop(seconds=0.2, iterations=40)
 _THOROUGH = Stop(seconds=1)
 """For a default solver or a tree search, whose later stages have kernels of their own."""
-_AT_SCALE = Stop(seconds=4)
+_AT_SCALE = Stop(seconds=3)
 
 
 def rehearse(name: str) -> list[str]:
@@ -112,11 +113,13 @@ def _unusual(name: str, generators: list[str]) -> Iterator[Document]:
 
 
 def _large(kind: type[Problem[Any]], generator: str) -> Iterator[Document]:
-    """For the default solver. Where it needs no matrix, also with many sites, and on a network."""
-    yield (document := _generated(generator, {"n": _LARGE}))
+    """For the default solver. Where it needs no matrix, also vast points and a vast network."""
+    yield _generated(generator, {"n": _LARGE})
     if getattr(kind, "on_demand", False):
-        yield document | {"p": _LARGE // 20}
-        yield {"edges": [{"from": to // 2, "to": to, "length": 1} for to in range(1, _LARGE)]}
+        yield _generated(generator, {"n": _VAST}) | {"p": _VAST // 100}
+        vertices = [{"id": each} for each in range(_VAST)]
+        edges = [{"from": each // 2, "to": each, "length": each} for each in range(1, _VAST)]
+        yield {"vertices": vertices, "edges": edges, "p": _VAST // 100}
 
 
 def _options(generator: str) -> Iterator[Settings]:
