@@ -138,11 +138,11 @@ class PlaneCentroid(PlaneProblem):
         """The weight that the leader is sure to keep."""
         return max(0.0, self.market.total - reply.bound)
 
-    def report(self, run: Run, leader: Floats) -> None:
+    def report(self, run: Run, leader: Floats, work: float = 6 * QUICK_WORK) -> None:
         """Offer a solution at its guaranteed value. One that keeps every client is optimal."""
         # A loose bound would hide a record, which some tenths of a second can often prove.
-        patient = len(self.market.xy) <= MOST_LISTED and run.seconds_left > 2
-        reply = self.reply(leader, 6 * QUICK_WORK if patient else QUICK_WORK)
+        patient = len(self.market.xy) <= MOST_LISTED and run.seconds_left > 1
+        reply = self.reply(leader, work if patient else QUICK_WORK)
         run.report(leader, self.guarantee(reply))
         if self.same(run.best_value, self.market.total):
             run.prove_optimal()

@@ -38,7 +38,7 @@ def propose(
     """
     places, found = np.empty((count, 2)), 0
     own, served = np.empty(len(xy), dtype=np.int64), np.empty(len(xy), dtype=np.int64)
-    owned = _list_served(xy, others, site, own)
+    owned = list_served(xy, others, site, own)
     for _ in range(count // _PULLS):
         client = random_below(random, len(xy))
         centre = point(xy, client)
@@ -49,9 +49,9 @@ def propose(
         angle = 2 * math.pi * random_unit(random)
         x, y = centre[0] + length * math.cos(angle), centre[1] + length * math.sin(angle)
         spot = min(max(x, -corner[0]), corner[0]), min(max(y, -corner[1]), corner[1])
-        size = _list_served(xy, others, spot, served)
+        size = list_served(xy, others, spot, served)
         for _ in range(_PULLS):
-            place = _pulled(xy, served[:size], spot, random)
+            place = pulled(xy, served[:size], spot, random)
             if ROUNDING < distance(place, site) <= reach:
                 places[found, 0], places[found, 1] = place
                 found += 1
@@ -59,7 +59,7 @@ def propose(
 
 
 @inner_kernel
-def _list_served(xy: Floats, others: Floats, spot: Point, served: Ints) -> int:
+def list_served(xy: Floats, others: Floats, spot: Point, served: Ints) -> int:
     """List the clients that are nearer to a spot than to the other sites. Returns how many."""
     size = 0
     for client in range(len(xy)):
@@ -70,7 +70,7 @@ def _list_served(xy: Floats, others: Floats, spot: Point, served: Ints) -> int:
 
 
 @inner_kernel
-def _pulled(xy: Floats, served: Ints, spot: Point, random: Words) -> Point:
+def pulled(xy: Floats, served: Ints, spot: Point, random: Words) -> Point:
     """The spot, one of its clients, a point between two, or a crossing of two such segments."""
     kind = random_unit(random)
     if kind < _UNPULLED or not len(served):

@@ -1,0 +1,1 @@
+"""The leader's annealing against a fluid follower."""
