@@ -118,6 +118,9 @@ def first(n): return len(large(n))
 @kernel
 def second(n): return 2 * len(large(n))
 
+@kernel
+def size(values): return len(values)
+
 def adding(step):
     return kernel(lambda n: n + step)
 """
@@ -140,6 +143,11 @@ print(len(one & other))"""
     assert printed(tmp_path, script) == ["making", "1", "making", "2", "1", "4", "1"]
     script = "print(second(3), len(second.stats.cache_hits))"
     assert printed(tmp_path, script) == ["making", "3", "6", "1"]
+
+
+def test_cached_code_loads_without_the_compiler(tmp_path):
+    script = "import sys; print(size(np.ones(2)), 'numba.np.linalg' in sys.modules)"
+    assert [printed(tmp_path, script) for _ in range(2)] == [["2", "True"], ["2", "False"]]
 
 
 def test_cached_code_does_not_stand_in_for_another_function_of_the_same_name(tmp_path):

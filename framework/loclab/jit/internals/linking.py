@@ -18,6 +18,7 @@ from typing import Any
 from llvmlite import binding as llvm
 from numba.core import bytecode, cgutils, codegen, compiler, config, targetconfig
 from numba.core.environment import Environment, lookup_environment
+from numba.core.runtime import rtsys
 
 _ENVIRONMENT = "_ZN08NumbaEnv"
 """The prefix of the variables through which machine code finds its Python constants."""
@@ -44,6 +45,7 @@ def link(body: Any, arguments: tuple[Any, ...]) -> Any:
         context = compiled.target_context.subtarget(environment=environment, fndesc=description)
         program = _Program(generator, description.llvm_cpython_wrapper_name)
         program.add_linking_library(compiled.library)
+        program.add_linking_library(rtsys.library)
         flags = body.targetdescr.options.parse_as_flags(compiler.Flags(), body.targetoptions)
         with context.push_code_library(program), targetconfig.ConfigStack().enter(flags):
             context.create_cpython_wrapper(program, description, environment, None, True)
