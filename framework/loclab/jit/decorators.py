@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 from types import FunctionType, ModuleType
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, get_args
 
 import numba
 
@@ -90,7 +90,10 @@ def _compiled(function: F, folders: list[Path], makes_arrays: bool) -> F:
 
 
 def _takes_an_object(function: Any) -> bool:
-    hints = function.__annotations__.values()
+    """Whether it is a method, or an annotation names a `Compiled` class, alone or in a union."""
+    hints = list(function.__annotations__.values())
+    hints += [function.__globals__.get(hint) for hint in hints if isinstance(hint, str)]
+    hints += [each for hint in hints for each in get_args(hint)]
     is_method = function.__code__.co_varnames[:1] == ("self",)
     return is_method or any(hasattr(hint, "_in_kernels") for hint in hints)
 

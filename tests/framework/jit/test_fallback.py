@@ -39,7 +39,7 @@ class Flip(CompiledNeighborhood):
         self.value = move.value
 
 @inner_kernel
-def gain(moves: Flip, bit):
+def gain(moves: Flip | None, bit):
     return float(popcount(moves.word[0] ^ (1 << bit)))
 
 class Climb(loclab.Solver):
