@@ -23,6 +23,8 @@ _LAST_GROWTH = 14
 """The round from which the work stays the same."""
 _PATIENCE, _NEAR = 3, 2e-3
 """A search has stalled after so many idle rounds, within such a gap or past the last growth."""
+_GAIN = 0.9
+"""A round that leaves less of the gap is not idle."""
 
 
 class CoreSearch:
@@ -48,14 +50,14 @@ class CoreSearch:
     def search(self, until_stalled: bool) -> None:
         idle = 0
         for number in self._run.iterations():
-            before = self._run.best_value
+            before, gap = self._run.best_value, self._gap()
             if number == 1:
                 self._settle()
             effort = 1.4 ** min(number, _LAST_GROWTH)
             self._relax(effort)
             if not self._run.expired:
                 self._improve(effort)
-            idle = 0 if self._run.best_value != before else idle + 1
+            idle = 0 if self._run.best_value != before or self._gap() < _GAIN * gap else idle + 1
             near = self._is_near() or number > _LAST_GROWTH
             if near and idle >= _PATIENCE - 1 and not self._run.expired:
                 self._close_gap(effort)
@@ -63,7 +65,10 @@ class CoreSearch:
                 return
 
     def _is_near(self) -> bool:
-        return abs(self._run.best_value - self._run.bound) < _NEAR * self._run.best_value
+        return self._gap() < _NEAR * self._run.best_value
+
+    def _gap(self) -> float:
+        return abs(self._run.best_value - self._run.bound)
 
     def _settle(self) -> None:
         """Descend on a small core, for a good solution early, and set the first prices."""
@@ -110,8 +115,9 @@ class CoreSearch:
             if not self._strongest or bound > self._strongest.bound:
                 self._strongest = Pricing(bound, prices, savings)
         self._savings[:], self._savings[sites] = 0, savings
-        gap = abs(self._run.best_value - self._run.bound)
-        self._level = max(float(np.sort(savings)[-self._p]), min(gap / self._p, self._level))
+        self._level = max(
+            float(np.sort(savings)[-self._p]), min(self._gap() / self._p, self._level)
+        )
 
     def _improve(self, effort: float) -> None:
         """Anneal from the fullest sites. A client left past its limit gets a longer list."""

@@ -31,8 +31,7 @@ class CoverCoreSearch(CoreSearch):
 
     def _is_near(self) -> bool:
         """With nearly all covered, a small gap can still be most of what is missed."""
-        gap = self._run.bound - self._run.best_value
-        return super()._is_near() and gap < 0.1 * self.best.paid.sum()
+        return super()._is_near() and self._gap() < 0.1 * self.best.paid.sum()
 
     def _improve(self, effort: float) -> None:
         """Runs differ in length, and in how far they keep to the relaxation's favourites.

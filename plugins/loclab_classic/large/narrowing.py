@@ -14,7 +14,7 @@ from loclab import Bools, Floats, Ints, LinearProgram, Run
 from loclab_classic.large.demand import Demand, Pairs
 from loclab_methods.highs import minimised
 
-_MOST_PAIRS = 150_000
+_MOST_PAIRS = 60_000
 _TOLERANCE = 1e-6
 """How far HiGHS's bound may stray, as a share of it."""
 

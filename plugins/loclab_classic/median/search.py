@@ -7,6 +7,11 @@ from loclab_classic.large.solve import solve_median, tree_fits
 from loclab_classic.median.problem import PMedian
 from loclab_methods import BranchAndBound
 
+_MANY, _MID_SIZE = 50, 1_000_000
+"""With so many sites to open and so many pairs, the tree first gets a trial."""
+_TRIAL, _WIDE = 100, 1e-3
+"""Its nodes, and the gap above which the large instances' stronger bound is then called in."""
+
 
 @dataclass(frozen=True)
 class MedianSearch(BranchAndBound):
@@ -24,5 +29,12 @@ class MedianSearch(BranchAndBound):
             if tree_fits(problem, times=4):  # Its first descents are the quicker on such a matrix.
                 run.use(Branching, self.branching, self.tree).root()
             solve_median(problem, run)
-        if not problem.large or (tree_fits(problem) and not run.stopped_by):
-            super().solve(problem, run)
+            if run.stopped_by or not tree_fits(problem):
+                return
+        elif problem.p >= _MANY and problem.costs.size >= _MID_SIZE and problem.costs.min() >= 0:
+            super().solve(problem, run.phase(iterations=_TRIAL))
+            if not run.stopped_by and run.bound < (1 - _WIDE) * run.best_value:
+                solve_median(problem, run)
+            if run.stopped_by:
+                return
+        super().solve(problem, run)

@@ -21,6 +21,7 @@ from loclab_classic.large.dual import bound_at
 from loclab_classic.large.narrowing import Pricing, narrowed, solutions
 from loclab_classic.large.reach import Reach
 from loclab_classic.large.reweighting import Reweighting
+from loclab_classic.median import search
 
 
 @pytest.fixture
@@ -92,6 +93,17 @@ def test_the_tree_ends_the_proof_where_the_matrix_fits(generator, monkeypatch):
     assert (large.status, large.objective) == ("optimal", dense.objective)
 
 
+def test_a_tree_that_is_slow_on_a_matrix_calls_in_the_rounds(monkeypatch):
+    problem = loclab.load(loclab.generate("p-median-hard", n=40, p=4))
+    plain, calls = loclab.solve(problem), []
+    for name in ("_MANY", "_MID_SIZE", "_TRIAL"):
+        monkeypatch.setattr(search, name, 1)
+    monkeypatch.setattr(core, "_LAST_GROWTH", 2)
+    monkeypatch.setattr(core, "narrowed", lambda *given: calls.append(given))
+    result = loclab.solve(problem)
+    assert calls and (result.status, result.objective) == ("optimal", plain.objective)
+
+
 @pytest.mark.parametrize("kind", [PMedian, MaxCover])
 def test_what_a_bound_leaves_open_holds_the_optimum(all_large, kind):
     """From a random solution and rough prices, so that HiGHS has it all to do."""
@@ -130,15 +142,15 @@ def test_drifting_weights_lead_past_a_local_optimum_to_the_best(most_tabled, mon
     run, every = Run(problem, Stop(seconds=99)), np.arange(150)
     demand = CoverDemand(problem, run)
     columns = gather(demand.pairs(demand.standing, every), demand.standing, 150)
-    search = Reweighting(columns, every, np.arange(12), run)
+    drift = Reweighting(columns, every, np.arange(12), run)
 
     def value(sites):
         return problem.evaluate(sites).value
 
-    local = search.sweep(np.ones(30))
+    local = drift.sweep(np.ones(30))
     swaps = itertools.product(range(12), every)
     assert max(value(np.r_[np.delete(local, a), b]) for a, b in swaps) == value(local)
-    best = search.sweep(np.linspace(0, 1, 3000))
+    best = drift.sweep(np.linspace(0, 1, 3000))
     assert value(local) < value(best) == loclab.solve(problem).objective
 
 
