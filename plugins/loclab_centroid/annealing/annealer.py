@@ -1,5 +1,6 @@
 """Annealing for large markets: when the walk is how hot, and which leaders get a true reply."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from loclab import Ints, Run
 from loclab.jit import random_state
 from loclab_centroid.annealing.fluid import new_fluid, settle
-from loclab_centroid.annealing.walk import SETTLED, cost_bits, new_walk, roam, spread, stand
+from loclab_centroid.annealing.walk import SETTLED, Walk, cost_bits, new_walk, roam, spread, stand
 from loclab_centroid.board import Board, homes_of
 from loclab_centroid.problem import Centroid
 
@@ -22,6 +23,8 @@ _HARDNESSES = (4.0, 8.0, 25.0)
 """The temperature and the follower's hardness at those points of a cooling."""
 _MELTING_WORK = (1000, 4000)
 """For each cost. A cooling with less starts half-way, as it could not rebuild what heat melts."""
+_STARTS_SHARE = 0.45
+"""Of a run too short to melt a leader, which then keeps the pattern of its start."""
 _WALK_PER_ANSWER = 6
 """The work of the walk between true replies, over that of one."""
 
@@ -51,32 +54,49 @@ class Annealer:
         """What the last leader that was answered keeps, above what the fluid follower left it."""
 
     def coolings(self, leader: Ints, value: float) -> Iterator[float]:
-        """Cool from the best leader, ever more slowly, until the run stops. Yields each last bias.
+        """Cool from p-medians, then ever more slowly from the best leader, until the run stops.
 
-        The first is the better of this one, in positions among `free`, and a p-median's.
+        `leader` is the best so far, in positions among `free`. Yields each cooling's last bias.
         """
         self._best, self._value = leader, value
-        self._spread_out()
-        slices = _FIRST_SLICES
-        while not self._run.stopped_by:
-            self._cool(slices)
+        for start, slices in itertools.chain(self._starts(), self._returns()):
+            self._cool(start, slices)
             if self._bias < math.inf:
                 yield self._bias
-            slices *= _GROWTH
 
-    def _spread_out(self) -> None:
-        walk, run = self._walk, self._run
-        walk = walk._replace(board=walk.board._replace(ahead=cost_bits(self._problem)))
-        walk.leader[:], reserve = self._best, run.seconds_left / 2
+    def _starts(self) -> Iterator[tuple[Ints, int]]:
+        """Leaders and lengths for short coolings. Equal p-medians can end over 1% apart."""
+        problem, run = self._problem, self._run
+        walk = self._walk._replace(board=self._walk.board._replace(ahead=cost_bits(problem)))
+        seconds, last = run.seconds_left, run.iteration + _STARTS_SHARE * run.iterations_left
+        self._submit(self._spread_out(walk, self._best))
+        yield self._best, _FIRST_SLICES
+        if self._slices_left(1) * _SLICE > 2 * _MELTING_WORK[1] * problem.costs.size:
+            return
+        while run.seconds_left > (1 - _STARTS_SHARE) * seconds or math.isinf(seconds):
+            if run.stopped_by or run.iteration >= last:
+                return
+            anywhere = run.rng.choice(len(problem.free), problem.p, replace=False)
+            yield self._spread_out(walk, anywhere), _FIRST_SLICES
+
+    def _returns(self) -> Iterator[tuple[Ints, int]]:
+        slices = _FIRST_SLICES
+        while not self._run.stopped_by:
+            slices *= _GROWTH
+            yield self._best, slices
+
+    def _spread_out(self, walk: Walk, leader: Ints) -> Ints:
+        run = self._run
+        walk.leader[:], reserve = leader, run.seconds_left / 2
         work = min(100 * self._problem.p * len(walk.reach), 3 * _SLICE)
         for heat in np.geomspace(0.02, 0.0003, 40):
             if run.seconds_left >= reserve and not run.expired:
                 spread(walk, heat, work)
-        self._submit(walk.leader)
+        return walk.leader
 
-    def _cool(self, slices: int) -> None:
+    def _cool(self, leader: Ints, slices: int) -> None:
         walk, record, walked = self._walk, math.inf, 0.0
-        walk.leader[:] = self._best
+        walk.leader[:] = leader
         for progress in self._schedule(slices):
             heat = self._step * _between(_HEATS, progress)
             fluid = walk.fluid._replace(hardness=_between(_HARDNESSES, progress))
