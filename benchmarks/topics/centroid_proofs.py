@@ -22,6 +22,7 @@ def tables(bench: Bench) -> Iterator[Table]:
     if bench.data:
         yield published(bench)
     yield generated(bench)
+    yield on_two_threads(bench)
 
 
 def outcome(run: Any) -> dict[str, Any]:
@@ -70,3 +71,23 @@ def generated(bench: Bench) -> Table:
             | outcome(runs.iloc[0])
         )
     return Table("Other kinds and sizes", f"One generated instance a row, {limit} s a run.", rows)
+
+
+def on_two_threads(bench: Bench) -> Table:
+    p, seeds = (5, [0]) if bench.quick else (15, [0, 1, 2])
+    family = {"generator": "centroid", "seeds": seeds, "n": 100, "p": p, "r": p, "weighted": True}
+    experiment = {"instances": [family], "solvers": {"bnb": "bnb"}, "stop": {"seconds": 60}}
+    one, two = (bench.run(experiment | {"threads": threads}) for threads in (1, 2))
+    rows = [
+        {
+            "instance": alone.instance,
+            "status": f"{alone.status}, {shared.status}",
+            "nodes": f"{alone.iterations}, {shared.iterations}",
+            "one thread, s": alone.seconds,
+            "two, s": shared.seconds,
+            "times as fast": alone.seconds / shared.seconds,
+        }
+        for alone, shared in zip(one.itertuples(), two.itertuples(), strict=True)
+    ]
+    method = f"`bnb` with `threads=1` and `threads=2`, on 100 weighted clients with p = r = {p}."
+    return Table("Proofs on two threads", method, rows)

@@ -1,4 +1,4 @@
-"""The centroids at thousands of clients, and proofs on two threads."""
+"""The centroids at thousands of clients."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,7 +13,6 @@ def tables(bench: Bench) -> Iterator[Table]:
     yield against_the_median(bench)
     yield between_seeds(bench)
     yield in_the_plane(bench)
-    yield on_two_threads(bench)
 
 
 def market(clients: int, sites: int, p: int = 20) -> dict[str, Any]:
@@ -22,91 +21,74 @@ def market(clients: int, sites: int, p: int = 20) -> dict[str, Any]:
     return document | {"sites": places[:sites]}
 
 
-def objectives(problem: Any, solver: str | None, seeds: int, seconds: float) -> list[float]:
-    runs = (
-        loclab.solve(problem, solver, seed=seed, stop={"seconds": seconds}) for seed in range(seeds)
-    )
-    return [run.objective or 0.0 for run in runs]
+def objectives(bench: Bench, families: list[Any], solver: str, seeds: int, seconds: float) -> Any:
+    """The runs' objectives, grouped by the number of clients."""
+    experiment = {"instances": families, "solvers": {solver: solver}, "seeds": seeds, "workers": 2}
+    return bench.run(experiment | {"stop": {"seconds": seconds}}).groupby("generator.n").objective
 
 
 def against_the_median(bench: Bench) -> Table:
-    sizes, limit = ([(1000, 500)], 3) if bench.quick else ([(5000, 5000), (50_000, 1000)], 60)
+    sizes = [(1000, 500, 3)] if bench.quick else [(5000, 5000, 60), (50_000, 1000, 30)]
     rows = []
-    for clients, sites in sizes:
+    for clients, sites, limit in sizes:
         document = market(clients, sites)
         result, wall, megabytes = solve_alone(document, limit)
         problem: Any = loclab.load(document)
         median = PMedian.from_matrix(problem.costs, problem.weights, p=problem.p)
-        spread = loclab.solve(median, "vns", stop={"seconds": limit / 3}).solution
+        spread = loclab.solve(median, "vns", stop={"seconds": limit / 6}).solution
         kept = problem.evaluate(median.decode(loclab.Field(spread))).value
-        early = max(value for seconds, _, value, _ in result["trace"] if seconds <= limit / 6)
+        early = max((value for at, _, value, _ in result["trace"] if at <= 10), default=0.0)
         rows.append(
             {
                 "clients": clients,
                 "sites": sites,
+                "limit, s": limit,
                 "p-median's sites keep, %": 100 * kept / problem.weights.sum(),
-                f"above them after {limit / 6:g} s, %": 100 * (early / kept - 1),
+                "above them after 10 s, %": 100 * (early / kept - 1),
                 "at the end, %": 100 * (result["objective"] / kept - 1),
                 "command, s": wall,
                 "peak MB": megabytes,
             }
         )
     method = (
-        f"`loclab solve FILE stop.seconds={limit}` as a process of its own, with p = r = 20 and "
-        f"weights from 1 to 200. The p-median's sites come from {limit / 3:g} s of `vns`. Every "
-        "value is a guaranteed one."
+        "`loclab solve FILE stop.seconds=LIMIT` as a process of its own, with p = r = 20 and "
+        "weights from 1 to 200. The p-median's sites come from `vns` with a sixth of that time. "
+        "Every value is a guaranteed one."
     )
     return Table("Against the p-median's sites", method, rows)
 
 
 def between_seeds(bench: Bench) -> Table:
     clients, seeds, limit = (400, 2, 1) if bench.quick else (1000, 5, 60)
-    problem, rows = loclab.load(market(clients, clients)), []
-    for solver, count in (("centroid-search", seeds), ("tabu", 1)):
-        values = objectives(problem, solver, count, limit)
-        rows.append({"solver": solver, "seeds": count, "worst": min(values), "best": max(values)})
-        rows[-1] |= {"spread, %": 100 * (1 - min(values) / max(values))} if count > 1 else {}
-    method = f"{clients:,} weighted clients, p = r = 20, and {limit} s a run."
-    return Table("Between seeds", method, rows)
+    family = {"generator": "centroid", "seeds": 1, "n": clients, "p": 20, "r": 20, "weighted": True}
+    values = objectives(bench, [family], "centroid-search", seeds, limit)
+    worst, best = values.min()[clients], values.max()[clients]
+    row = {"seeds": seeds, "worst": worst, "best": best, "spread, %": 100 * (1 - worst / best)}
+    method = (
+        f"The default solver on {clients:,} weighted clients with p = r = 20, {limit} s a run, on "
+        "two workers."
+    )
+    return Table("Between seeds", method, [row])
 
 
 def in_the_plane(bench: Bench) -> Table:
     sizes, seeds, limit = ((200,), 2, 1) if bench.quick else ((100, 300, 1000, 3000), 3, 60)
-    rows = []
-    for clients in sizes:
-        problem: Any = loclab.load(loclab.generate("plane-centroid", n=clients))
-        values = objectives(problem, None, seeds, limit)
-        (rival,) = objectives(problem, "alternating", 1, limit)
-        rows.append(
-            {
-                "clients": clients,
-                "alternating keeps, %": 100 * rival / problem.market.total,
-                "worst seed above it, %": 100 * (min(values) / rival - 1),
-                "spread of seeds, %": 100 * (1 - min(values) / max(values)),
-            }
-        )
-    method = (
-        f"The default solver with {seeds} seeds and `alternating` with one, {limit} s a run, with "
-        "p = r = 10 and weights from 1 to 200."
-    )
-    return Table("In the plane", method, rows)
-
-
-def on_two_threads(bench: Bench) -> Table:
-    p, seeds = (5, [0]) if bench.quick else (10, [0, 1, 2])
-    family = {"generator": "centroid", "seeds": seeds, "n": 100, "p": p, "r": p, "weighted": True}
-    experiment = {"instances": [family], "solvers": {"bnb": "bnb"}, "stop": {"seconds": 120}}
-    one, two = (bench.run(experiment | {"threads": threads}) for threads in (1, 2))
+    families = [{"generator": "plane-centroid", "seeds": 1, "n": clients} for clients in sizes]
+    values = objectives(bench, families, "plane-search", seeds, limit)
+    worst, best = values.min(), values.max()
+    rival = objectives(bench, families, "alternating", 1, limit).max()
     rows = [
         {
-            "instance": alone.instance,
-            "status": f"{alone.status}, {shared.status}",
-            "nodes": f"{alone.iterations}, {shared.iterations}",
-            "one thread, s": alone.seconds,
-            "two, s": shared.seconds,
-            "times as fast": alone.seconds / shared.seconds,
+            "clients": clients,
+            "alternating": rival[clients],
+            "worst seed": worst[clients],
+            "above alternating, %": 100 * (worst[clients] / rival[clients] - 1),
+            "spread of seeds, %": 100 * (1 - worst[clients] / best[clients]),
         }
-        for alone, shared in zip(one.itertuples(), two.itertuples(), strict=True)
+        for clients in sizes
     ]
-    method = f"`bnb` with `threads=1` and `threads=2`, on 100 weighted clients with p = r = {p}."
-    return Table("Proofs on two threads", method, rows)
+    method = (
+        f"The leader's weight by the default solver with {seeds} seeds and by `alternating` with "
+        f"one, {limit} s a run on two workers, with p = r = 10 and weights from 1 to 200."
+    )
+    return Table("In the plane", method, rows)
