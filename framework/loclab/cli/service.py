@@ -61,7 +61,8 @@ def _loads(
         row = {"site": site.id, **{key: site.values.get(key) for key in shown}}
         row |= {"clients": len(own), "load": _amount(load), "share": _share(load / total)}
         if limited:
-            row["capacity"] = _amount(_number(site.values.get("capacity"), np.inf))
+            capacity = _number(site.values.get("capacity"), np.inf)
+            row["capacity"] = _amount(capacity) if capacity < np.inf else "no limit"
         rows.append((load, row | {"farthest": _amount(costs[own].max(), unit) if own else None}))
     return [row for _, row in sorted(rows, key=lambda each: -each[0])]
 

@@ -12,6 +12,7 @@ from loclab.core.errors import InputError
 from loclab.core.fields import Field
 from loclab.core.params import Parameter, section
 from loclab.core.problem import Problem
+from loclab.data.dataset import Dataset
 from loclab.data.reader import DataSettings
 from loclab.data.source import Source
 from loclab.loading import build_problem, read
@@ -56,16 +57,24 @@ class Loaded(NamedTuple):
 
 
 def load_problem(path: Path, config: Mapping[str, Any]) -> Loaded:
-    data, given = config["data"], dict(config["problem"])
-    reading = DataSettings.of(data)
+    return problem_in(*read_instance(path, config), config)
+
+
+def read_instance(path: Path, config: Mapping[str, Any]) -> tuple[Dataset, list[Path]]:
+    """The data, and all the files that it came from."""
+    reading = DataSettings.of(config["data"])
     try:
-        dataset = read(path, reading)
+        return read(path, reading), [path, *reading.files().values()]
     except InputError as error:
         if path.suffix.lower() in YAML_SUFFIXES:
             raise InputError(f"{error}\nIf it is an experiment, give it to `loclab run`.") from None
         raise
+
+
+def problem_in(dataset: Dataset, files: list[Path], config: Mapping[str, Any]) -> Loaded:
+    given = dict(config["problem"])
     problem, settings = build_problem(dataset, given.pop("name", None), given)
-    return Loaded(problem, {"problem": settings, "data": data}, [path, *reading.files().values()])
+    return Loaded(problem, {"problem": settings, "data": config["data"]}, files)
 
 
 def read_result(path: Path) -> Field:

@@ -19,6 +19,7 @@ import argparse
 import dataclasses
 import json
 import logging
+import re
 from pathlib import Path
 from typing import Any
 
@@ -28,35 +29,36 @@ from loclab.cli.progress import watched
 from loclab.cli.summary import summary
 from loclab.config.limits import stop_for
 from loclab.config.solvers import make_solver
+from loclab.core.errors import InputError
 from loclab.core.instance import facts_of
 from loclab.core.result import Result, warnings_in
 from loclab.solving import execute, solution_in
 
 _KEYS = ("problem", "solver", "stop", "seed", "threads", "start", "data", "tracking")
+_SEVERAL = re.compile(r"\d+((,|\.\.)\d+)+")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add_arguments(parser, "one JSON object", "map", ".json, .csv, .geojson or .gpkg")
+
+
+def add_arguments(parser: argparse.ArgumentParser, printed: str, drawn: str, written: str) -> None:
     parser.add_argument("instance", type=Path, help="a file in any format that loclab reads")
     settings.add_overrides(parser, "settings, as above")
-    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument("--json", action="store_true", help=f"print the result as {printed}")
     files: dict[str, Any] = {"type": Path, "metavar": "FILE", "action": "append", "default": []}
-    parser.add_argument("--plot", **files, help="draw a .png, .svg or .pdf map")
-    parser.add_argument("--out", **files, help="write .json, .csv, .geojson or .gpkg; repeatable")
+    parser.add_argument("--plot", **files, help=f"draw a .png, .svg or .pdf {drawn}")
+    parser.add_argument("--out", **files, help=f"write {written}; repeatable")
 
 
 def main(arguments: argparse.Namespace) -> int:
     config = settings.composed(arguments.overrides, _KEYS)
-    problem, record, inputs = settings.load_problem(arguments.instance, config)
-    stop = stop_for(config["stop"], facts_of(problem))
-    solver = make_solver({"name": problem.default_solver, **config["solver"]})
-    earlier = config.get("start") and settings.read_result(Path(str(config["start"])))
-    start = solution_in(earlier) if earlier else None
+    if _SEVERAL.fullmatch(str(config["problem"].get("p"))):
+        raise InputError("problem.p must be one whole number; `loclab sweep` takes several")
+    problem, _, inputs = loaded = settings.load_problem(arguments.instance, config)
     check_outputs(problem, inputs, arguments.out, arguments.plot)
     tracking = config["tracking"] and _mirror().check_tracking(config["tracking"])
-
-    seed, threads = config.get("seed", 0), config.get("threads", 1)
-    result = execute(problem, solver, stop, seed, start, watched, threads)
-    result = dataclasses.replace(result, settings={**record, **result.settings})
+    result = solved(loaded, config)
 
     try:
         if arguments.json:
@@ -70,6 +72,18 @@ def main(arguments: argparse.Namespace) -> int:
         if tracking and tracking.name != "none":
             _mirror().log_solve(result, str(arguments.instance), tracking)
     return int(result.failed)
+
+
+def solved(loaded: settings.Loaded, config: dict[str, Any]) -> Result:
+    """The run that the settings ask for, shown as it goes."""
+    problem, record, _ = loaded
+    stop = stop_for(config["stop"], facts_of(problem))
+    solver = make_solver({"name": problem.default_solver, **config["solver"]})
+    earlier = config.get("start") and settings.read_result(Path(str(config["start"])))
+    start = solution_in(earlier) if earlier else None
+    seed, threads = config.get("seed", 0), config.get("threads", 1)
+    result = execute(problem, solver, stop, seed, start, watched, threads)
+    return dataclasses.replace(result, settings={**record, **result.settings})
 
 
 def _mirror() -> Any:

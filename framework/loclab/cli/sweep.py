@@ -12,33 +12,25 @@ example:
 """
 
 import argparse
-import dataclasses
 import json
 import logging
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from loclab.cli import settings
 from loclab.cli.outputs import CHARTS, require_outputs
-from loclab.cli.progress import watched
+from loclab.cli.solve import add_arguments, solved
 from loclab.cli.summary import aligned
-from loclab.config.limits import stop_for
 from loclab.config.overrides import sweep_of
-from loclab.config.solvers import make_solver
 from loclab.core.errors import InputError
-from loclab.core.instance import facts_of
 from loclab.core.params import Parameter, parameters
 from loclab.core.problem import Problem
 from loclab.core.result import Result
-from loclab.data.dataset import Dataset
-from loclab.data.reader import DataSettings
 from loclab.export import write_csv
 from loclab.files import write_text
-from loclab.loading import build_problem, problem_class, read
-from loclab.solving import execute
+from loclab.loading import problem_class
 
 _KEYS = ("problem", "solver", "stop", "seed", "threads", "data")
 _P = Parameter("problem.p", int, least=0)
@@ -51,12 +43,7 @@ Row = dict[str, Any]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("instance", type=Path, help="a file in any format that loclab reads")
-    settings.add_overrides(parser, "settings, as above")
-    parser.add_argument("--json", action="store_true", help="print the results as one JSON list")
-    files: dict[str, Any] = {"type": Path, "metavar": "FILE", "action": "append", "default": []}
-    parser.add_argument("--plot", **files, help="draw a .png, .svg or .pdf chart")
-    parser.add_argument("--out", **files, help="write the .csv table, or the results as .json")
+    add_arguments(parser, "a JSON list", "chart", "the table as .csv, or the results as .json")
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -66,21 +53,20 @@ def main(arguments: argparse.Namespace) -> int:
         return settings.composed([*others, f"problem.p={p}"], _KEYS)
 
     last = config_at(max(wanted or [1]))
-    reading = DataSettings.of(last["data"])
-    dataset = read(arguments.instance, reading)
+    dataset, inputs = settings.read_instance(arguments.instance, last)
     kind = problem_class(dataset, last["problem"].get("name"))
     if "p" not in parameters(kind.Settings):
         raise InputError(f"problem '{kind.name}' has no number of sites p to sweep")
-    inputs = [arguments.instance, *reading.files().values()]
     require_outputs(arguments.out, (".csv", ".json"), inputs)
     require_outputs(arguments.plot, CHARTS, inputs)
-    problem, _ = _built(dataset, last)  # Too large a p is refused before any work.
+    problem = settings.problem_in(dataset, inputs, last).problem  # It refuses too large a p.
 
     results: list[Result] = []
     with suppress(KeyboardInterrupt):
         for p in wanted or _USUAL:
             try:
-                results.append(_solved(dataset, config_at(p)))
+                config = config_at(p)
+                results.append(solved(settings.problem_in(dataset, inputs, config), config))
             except InputError as error:
                 if not results:
                     raise
@@ -113,21 +99,6 @@ def _take_counts(overrides: Sequence[str]) -> tuple[list[int], list[str]]:
         except InputError:
             raise InputError(f"{text}: expected whole numbers, as in 1..10 or 2,5,10") from None
     return counts, others
-
-
-def _built(dataset: Dataset, config: dict[str, Any]) -> tuple[Problem[Any], dict[str, Any]]:
-    given = dict(config["problem"])
-    return build_problem(dataset, given.pop("name", None), given)
-
-
-def _solved(dataset: Dataset, config: dict[str, Any]) -> Result:
-    problem, used = _built(dataset, config)
-    solver = make_solver({"name": problem.default_solver, **config["solver"]})
-    stop = stop_for(config["stop"], facts_of(problem))
-    seed, threads = config.get("seed", 0), config.get("threads", 1)
-    result = execute(problem, solver, stop, seed, None, watched, threads)
-    record = {"problem": used, "data": config["data"]}
-    return dataclasses.replace(result, settings={**record, **result.settings})
 
 
 def _present(

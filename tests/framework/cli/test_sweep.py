@@ -77,3 +77,7 @@ def test_another_setting_can_follow_p(command, line):
 def test_a_bad_sweep_is_refused_before_any_work(command, line, given, cause):
     outcome = command("sweep", line, *given)
     assert (outcome.status, outcome.out) == (2, "") and cause in outcome.err
+
+
+def test_solve_points_to_the_sweep(command, line):
+    assert "loclab sweep" in command("solve", line, "problem=p-median", "problem.p=1..3").err
