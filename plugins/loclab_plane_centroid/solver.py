@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from loclab import Neighborhood, Run
 from loclab_methods import Vns
 from loclab_plane_centroid.annealing.race import Race
+from loclab_plane_centroid.follower.discs import MOST_LISTED
 from loclab_plane_centroid.problem import PlaneCentroid
 
 _SMALL = 60
 """Up to so many clients, exact replies are cheap enough for every move."""
+_CROWDED = 5
+"""With no more clients for each site, the best sites lie on clients, and not as a p-median's."""
 _MEDIUM = 400
 """Up to so many, they are cheap enough for a descent after each cooling."""
 
@@ -26,7 +29,8 @@ class PlaneSearch(Vns):
 
     def solve(self, problem: PlaneCentroid, run: Run) -> None:  # type: ignore[override]
         clients = len(problem.market.xy)
-        if clients <= _SMALL or self.neighborhood is not None:
+        small = max(_SMALL, min(_CROWDED * problem.p, MOST_LISTED))
+        if clients <= small or self.neighborhood is not None:
             super().solve(problem, run)
         elif clients <= _MEDIUM:
             part = run.phase(share=0.85)

@@ -17,6 +17,7 @@ from loclab_sites import pack
 @pytest.fixture
 def racing(monkeypatch):
     monkeypatch.setattr(search, "_SMALL", 0)
+    monkeypatch.setattr(search, "_CROWDED", 0)
     monkeypatch.setattr(race, "_SLICE", 100_000)
 
 
@@ -99,6 +100,11 @@ def test_the_race_improves_on_its_first_start(monkeypatch):
     problem = loclab.load(loclab.generate("plane-centroid", n=80, p=4, r=4))
     result = loclab.solve(problem, stop={"iterations": 20})
     assert result.objective > 1.05 * result.trace[0][2]
+
+
+def test_with_few_clients_for_each_site_the_leader_keeps_one_under_each():
+    problem = PlaneCentroid.from_points(np.random.default_rng(0).random((70, 2)), p=25, r=25)
+    assert loclab.solve(problem, stop={"iterations": 1}).objective >= 25
 
 
 def test_a_walk_keeps_its_books():
