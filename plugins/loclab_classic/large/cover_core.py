@@ -18,6 +18,8 @@ _LONGEST, _LEG = 3000, 100
 _LAST_FLOOR = 0.7
 """Where all can be covered. The more is missed, the higher the floors."""
 _ELITE = 15
+_REVISITS = 0.3
+"""How often a run from the best sites follows, with its floors lifted so that it stays near."""
 _COVER_WORK = 100_000_000
 
 
@@ -52,6 +54,8 @@ class CoverCoreSearch(CoreSearch):
             self._drift(self._elite_sites(), found.sites, sweeps, 3 * _LEG)
             self._elite = dict(sorted(self._elite.items())[:_ELITE])
             left -= sweeps
+            if rng.random() < _REVISITS:
+                self._drift(order, self.best.sites, sweeps, _LEG // 4, rng.uniform(0.2, 0.7))
         few = np.count_nonzero(self.best.paid[self._listed.depths > 0]) < self._p
         if few and not self._run.expired:
             self._cover_nearly_all(int(_COVER_WORK * effort))
@@ -59,12 +63,13 @@ class CoverCoreSearch(CoreSearch):
     def _elite_sites(self) -> Ints:
         return np.unique([self.best.sites, *self._elite.values()])
 
-    def _drift(self, pool: Ints, start: Ints, sweeps: int, leg: int) -> Solution:
+    def _drift(self, pool: Ints, start: Ints, sweeps: int, leg: int, lift: float = 0) -> Solution:
         """A run, whose legs are crossed: it is seldom at its best in all regions at once."""
         search, found = self._search(pool, start), self._scored(start)
         missed = min(self.best.paid.sum() / self._demand.value(0), 0.25)
         first, last = 2 * missed * self._run.rng.random(), _LAST_FLOOR + missed
-        for floors in np.array_split(np.linspace(first, last, sweeps), 3 + sweeps // leg):
+        rising = lift + (1 - lift) * np.linspace(first, last, sweeps)
+        for floors in np.array_split(rising, 3 + sweeps // leg):
             if not self._run.expired:
                 found = self._crossed(found, self._scored(self._sites[search.sweep(floors)]))
         return self._descend(found.sites)
