@@ -9,6 +9,7 @@ from loclab_classic.capacitated.search import CapacitySearch
 from loclab_classic.capacitated.tree.branching import CapacityBranching
 from loclab_classic.capacitated.tree.relaxation import CapacityRelaxation
 from loclab_classic.center.construction import CenterConstruction, CenterRecombination
+from loclab_classic.center.model import CenterModel
 from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.center.problem import PCenter
 from loclab_classic.center.relaxation import CenterRelaxation
@@ -25,7 +26,7 @@ from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.relaxation import MedianRelaxation
 from loclab_classic.median.search import MedianSearch
-from loclab_classic.models import CenterModel, MedianModel
+from loclab_classic.models import MedianModel
 from loclab_classic.set_cover.construction import SetCoverConstruction, SetCoverRecombination
 from loclab_classic.set_cover.models import SetCoverModel, SetCoverRelaxation
 from loclab_classic.set_cover.neighborhoods import SetCoverSwap

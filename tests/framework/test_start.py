@@ -26,6 +26,8 @@ def test_a_warm_p_median_imports_no_other_problem_and_no_compiler(instances):
     modules = set(json.loads(done.stdout.splitlines()[-1]))
     plugins = {each.partition(".")[0] for each in modules if each.startswith("loclab_")}
     assert plugins == {"loclab_classic", "loclab_formats", "loclab_methods", "loclab_sites"}
+    parts = {each.split(".")[1] for each in modules if each.startswith("loclab_classic.")}
+    assert not parts & {"capacitated", "center", "fixed_charge", "large", "max_cover", "set_cover"}
     assert not modules & {"loclab_classic.components", "hydra", "scipy.linalg"}
 
 

@@ -147,7 +147,8 @@ def ascend(
         for client in range(len(multipliers)):
             direction[client] = _MOMENTUM * direction[client] + subgradient[client]
             # The momentum can cancel the subgradient, and its own norm would then give a wild step.
-            norm += scales[client] * max(direction[client] ** 2, subgradient[client] ** 2 / 4)
+            slope = max(abs(direction[client]), abs(subgradient[client]) / 2)
+            norm += scales[client] * (slope * slope)
         if best > cutoff or norm == 0:
             break
         length = step * (target - bound) / norm

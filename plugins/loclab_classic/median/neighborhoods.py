@@ -55,10 +55,15 @@ class MedianSwap(Swap):
         improved = True
         while improved and not self.run.expired:
             improved = interchange.improve(self.prices, self.served, self.movable)
-            while improved and self.shifts and shift(self.served) and not self.run.expired:
-                continue
+            if improved and self.shifts:
+                self._shift()
             self.measure()
             self.report()
+
+    def _shift(self) -> None:
+        """In Python, so that only a large instance compiles the shifts."""
+        while shift(self.served) and not self.run.expired:
+            continue
 
     @kernel
     def kick(self) -> None:

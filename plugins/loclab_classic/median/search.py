@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from loclab import Branching, Run, Stop
-from loclab_classic.large.solve import solve_median, tree_fits
+from loclab import Branching, Run, Stop, off_clock
 from loclab_classic.median.problem import PMedian
 from loclab_methods import BranchAndBound
 
@@ -25,13 +24,19 @@ class MedianSearch(BranchAndBound):
     default_stop = Stop(seconds=10)
 
     def solve(self, problem: PMedian, run: Run) -> None:  # type: ignore[override]
+        if not problem.large and (problem.p < _MANY or problem.costs.size < _MID_SIZE):
+            super().solve(problem, run)
+            return
+        with off_clock():
+            from loclab_classic.large.solve import solve_median, tree_fits
+
         if problem.large:
             if tree_fits(problem, times=4):  # Its first descents are the quicker on such a matrix.
                 run.use(Branching, self.branching, self.tree).root()
             solve_median(problem, run)
             if run.stopped_by or not tree_fits(problem):
                 return
-        elif problem.p >= _MANY and problem.costs.size >= _MID_SIZE and problem.costs.min() >= 0:
+        elif problem.costs.min() >= 0:
             super().solve(problem, run.phase(iterations=_TRIAL))
             if not run.stopped_by and run.bound < (1 - _WIDE) * run.best_value:
                 solve_median(problem, run)

@@ -1,13 +1,12 @@
 """One visit to a node: raise its bound, search from the relaxed solutions, and fix sites."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from loclab import Floats, Ints
 from loclab.jit import inner_kernel, kernel, random_unit
-from loclab_classic.fixed_charge.neighborhoods import ChargeSwap
 from loclab_classic.median.lagrangian import Ascent, Progress, Subproblem, ascend, choose, relax
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.ranking import Ranking, narrow
@@ -18,7 +17,13 @@ _OVERSHOOT = 1e-4
 """Steps aim this far past the best value, or they would shrink before the bound got there."""
 
 Statuses = NDArray[np.int8]
-Moves = MedianSwap | ChargeSwap
+
+if TYPE_CHECKING:
+    from loclab_classic.fixed_charge.neighborhoods import ChargeSwap
+
+    Moves = MedianSwap | ChargeSwap
+else:
+    Moves = MedianSwap
 
 
 class Tree(NamedTuple):

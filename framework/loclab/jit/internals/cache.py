@@ -84,9 +84,14 @@ def _load_shared(generator: Any, name: str, code: Any, environments: list[Any]) 
 
 
 def _classes(types: Any) -> list[Any]:
-    """Those of the named tuples, since numba prints neither their modules nor their fields."""
-    tuples = (each for each in types if isinstance(each, numba.types.BaseTuple))
-    return [(getattr(e, "instance_class", 0), getattr(e, "fields", 0), _classes(e)) for e in tuples]
+    """What numba does not print: the classes of named tuples, and the sources of objects."""
+    found: list[Any] = []
+    for each in types:
+        if isinstance(each, numba.types.BaseTuple):
+            found += getattr(each, "instance_class", 0), getattr(each, "fields", 0), _classes(each)
+        elif hasattr(each, "owner"):
+            found += each.owner._digest, _classes(each.parts)
+    return found
 
 
 @functools.cache
