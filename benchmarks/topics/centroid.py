@@ -19,7 +19,7 @@ import loclab
 from benchmarks.bench import Bench, Table
 from loclab import Bools, Floats
 from loclab_sites import cover_space, max_cover, pack, solve_cover
-from loclab_sites.bitsets import demand_of
+from loclab_sites.cover.bitsets import demand_of
 
 FOLLOWER_CASES = [  # generator, n, p = r, weighted, instances in the full form
     ("medianoid", 100, 10, False, 1000),

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from loclab import Floats, Ints, Run, Words
 from loclab.jit import inner_kernel
 from loclab_centroid.problem import Centroid
-from loclab_sites.bitsets import ONE, words_for
+from loclab_sites.cover.bitsets import ONE, words_for
 
 Ranks = NDArray[np.int32]
 

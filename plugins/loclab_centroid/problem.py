@@ -9,7 +9,7 @@ import numpy as np
 from loclab import Bools, CostTable, Evaluation, Ints, Words, param
 from loclab_centroid.market import Market, RivalSettings
 from loclab_sites import Choice, Firm, solve_cover
-from loclab_sites.bitsets import words_for
+from loclab_sites.cover.bitsets import words_for
 
 QUICK_WORK = 5e7
 """What a search spends on proving one reply: some hundredths of a second."""

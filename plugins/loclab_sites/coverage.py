@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from loclab import Bools, CostSource, CostTable, Dataset, Evaluation, Floats, Ints, Sense
-from loclab_sites.bitsets import whole
+from loclab_sites.cover.bitsets import whole
 from loclab_sites.problem import SiteProblem
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from loclab import Floats, Ints
 from loclab.jit import inner_kernel, lowest_bit, popcount
 from loclab_centroid.board import Board, Ranks
-from loclab_sites.bitsets import ONE, ZERO
+from loclab_sites.cover.bitsets import ONE, ZERO
 
 _SEARCH_STEPS = 6
 _MEMORY = 10

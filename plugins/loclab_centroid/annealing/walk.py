@@ -10,8 +10,8 @@ from loclab.jit import inner_kernel, random_below, random_unit
 from loclab_centroid.annealing.fluid import Fluid, foresee, recount, rescore, settle
 from loclab_centroid.board import Board, Ranks, set_leader
 from loclab_centroid.problem import Centroid
-from loclab_sites.bitsets import ONE, ZERO
-from loclab_sites.tally import holds
+from loclab_sites.cover.bitsets import ONE, ZERO
+from loclab_sites.cover.tally import holds
 
 SETTLED = 0.004
 """The gain of a pour, as a share of the temperature, at which the follower has caught up."""

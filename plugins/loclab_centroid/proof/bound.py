@@ -15,7 +15,7 @@ from loclab.jit import inner_kernel
 from loclab_centroid.board import Board
 from loclab_centroid.proof.cuts import Exposure, foresee_fallbacks, rank_reply, set_shares
 from loclab_centroid.proof.lottery import Lottery, breed, new_lottery, project, restart, step_odds
-from loclab_sites.tally import least_at
+from loclab_sites.cover.tally import least_at
 
 CLOSED, UNDECIDED, OPEN = -1, 0, 1
 

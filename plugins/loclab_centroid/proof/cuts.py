@@ -17,8 +17,8 @@ from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel
 from loclab_centroid.board import Board, Ranks
 from loclab_centroid.problem import Centroid
-from loclab_sites.bitsets import ZERO
-from loclab_sites.tally import least_at
+from loclab_sites.cover.bitsets import ZERO
+from loclab_sites.cover.tally import least_at
 
 Depths = NDArray[np.uint32]
 

@@ -8,7 +8,7 @@ from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, random_below
 from loclab_centroid.board import Board
 from loclab_centroid.proof.cuts import Depths, Exposure, improve_reply, make_cut
-from loclab_sites.tally import least_at
+from loclab_sites.cover.tally import least_at
 
 _STRATEGIES = 48
 _ODDS_STEP = 0.02

@@ -7,8 +7,8 @@ import numpy as np
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, random_below, random_unit
 from loclab_centroid.board import Board, Ranks
-from loclab_sites.bitsets import ZERO
-from loclab_sites.tally import holds
+from loclab_sites.cover.bitsets import ZERO
+from loclab_sites.cover.tally import holds
 
 
 class Moves(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel
 from loclab_centroid.board import Board, least_ranks
-from loclab_sites.bitsets import ONE, Demand, weigh, weigh_word
+from loclab_sites.cover.bitsets import ONE, Demand, weigh, weigh_word
 
 _MOST_BYTES = 1 << 26
 

@@ -8,9 +8,9 @@ from loclab import BestResponse, Floats, Ints, Words
 from loclab.jit import inner_kernel, kernel
 from loclab_centroid.problem import QUICK_WORK, Centroid
 from loclab_sites import CoverSpace, cover_space, max_cover
-from loclab_sites.bitsets import words_for
+from loclab_sites.cover.bitsets import words_for
+from loclab_sites.cover.tally import holds
 from loclab_sites.shortlist import list_least
-from loclab_sites.tally import holds
 
 _CENTRAL_SITES = 12
 

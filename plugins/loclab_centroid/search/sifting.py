@@ -15,7 +15,7 @@ from loclab_centroid.board import Board, set_leader
 from loclab_centroid.search.moves import Moves, draw_move, is_tabu, list_moves, make_move
 from loclab_centroid.search.pool import Pool, expose, remember, weigh_union
 from loclab_sites import CoverSpace, max_cover
-from loclab_sites.bitsets import ZERO, weigh
+from loclab_sites.cover.bitsets import ZERO, weigh
 
 _SLICE = 3e7
 """The work after which a kernel returns to let the run check its limits."""

@@ -15,7 +15,7 @@ from loclab.jit import inner_kernel
 from loclab_centroid.annealing.fluid import Fluid, new_fluid
 from loclab_centroid.board import Board, Ranks
 from loclab_plane_centroid.geometry import Point
-from loclab_sites.bitsets import ONE, ZERO, words_for
+from loclab_sites.cover.bitsets import ONE, ZERO, words_for
 
 _FINEST = 2e-3
 """A box is not split below this share of the radius of a circle that crosses it."""

@@ -7,7 +7,7 @@ from loclab_methods.milp import require_room
 from loclab_plane_centroid.follower.discs import place_inside, require_listed
 from loclab_plane_centroid.follower.reply import arranged
 from loclab_plane_centroid.problem import PlaneMedianoid
-from loclab_sites.models import cover_program
+from loclab_sites.cover.models import cover_program
 
 _BLOCK = 4096
 """Cells that are unpacked between two looks at the clock."""

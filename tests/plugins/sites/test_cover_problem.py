@@ -58,7 +58,7 @@ def test_a_search_in_the_smallest_slices_ends_at_the_same_optimum(monkeypatch):
     rng = np.random.default_rng(1)
     problem = Nearby.from_matrix(2.5 * rng.random((70, 40)), rng.random(70), p=8)
     whole = loclab.solve(problem)
-    monkeypatch.setattr("loclab_sites.branching._SLICE", 0.0)
+    monkeypatch.setattr("loclab_sites.cover.branching._SLICE", 0.0)
     sliced, stopped = loclab.solve(problem), loclab.solve(problem, stop={"iterations": 2})
     assert sliced.iterations > whole.iterations
     assert (sliced.status, sliced.objective) == ("optimal", pytest.approx(whole.objective))

@@ -22,7 +22,12 @@ from loclab.experiment.execution.worker import REPORTS
 from loclab.experiment.stored.journal import Finished
 
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
-_SERVE = "import sys; from loclab.experiment.execution.worker import serve; serve(sys.argv[1])"
+_SERVE = """
+import sys
+sys.path[:] = sys.argv[2:]  # PYTHONPATH would reach a rival's program, which may be another Python.
+from loclab.experiment.execution.worker import serve
+serve(sys.argv[1])
+"""
 _TOP_FRAME = re.compile(r'first\):\s+File "(.*)", line (\d+)')
 
 
@@ -39,13 +44,13 @@ class _Worker:
     def __init__(self, setup: Setup) -> None:
         self.setup, self.dismissed = setup, False
         limits = {f"{library}_NUM_THREADS": str(setup.threads) for library in _THREAD_LIMITS}
-        search_path = os.pathsep.join(folder or os.curdir for folder in sys.path)
+        search_path = [Path(folder).absolute() for folder in sys.path]
         self._scratch = Path(tempfile.mkdtemp(prefix="loclab-"))
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _SERVE, self._scratch],
+            [sys.executable, "-P", "-c", _SERVE, self._scratch, *search_path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **limits, "PYTHONPATH": search_path},
+            env=os.environ | limits,
             start_new_session=True,
         )
         self._tasks = cast(IO[bytes], self.process.stdin)

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from loclab import Branching, Ints, Node, Words
 from loclab_methods import Annealing
-from loclab_sites.bitsets import pack
+from loclab_sites.cover.bitsets import pack
+from loclab_sites.cover.exact import explore
+from loclab_sites.cover.space import cover_space, plant_root
+from loclab_sites.cover.tally import improve_cover
 from loclab_sites.coverage import CoverProblem
-from loclab_sites.exact import explore
-from loclab_sites.space import cover_space, plant_root
-from loclab_sites.tally import improve_cover
 
 _SLICE = 2e7
 _SLICES_BEFORE_ANNEALING = 20

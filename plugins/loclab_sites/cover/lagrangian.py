@@ -10,7 +10,7 @@ import numpy as np
 
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, lowest_bit
-from loclab_sites.bitsets import ONE, Demand, add_up
+from loclab_sites.cover.bitsets import ONE, Demand, add_up
 
 _MOMENTUM = 0.6
 

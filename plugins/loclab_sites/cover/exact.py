@@ -7,15 +7,15 @@ import numpy as np
 
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel
-from loclab_sites.bitsets import ZERO, count_shared, weigh
-from loclab_sites.lagrangian import (
+from loclab_sites.cover.bitsets import ZERO, count_shared, weigh
+from loclab_sites.cover.lagrangian import (
     Relaxed,
     count_hits,
     list_clients,
     pick_rows,
     step_prices,
 )
-from loclab_sites.space import (
+from loclab_sites.cover.space import (
     CoverSpace,
     cover_space,
     drop_dominated,
@@ -23,7 +23,7 @@ from loclab_sites.space import (
     plant_root,
     price_root,
 )
-from loclab_sites.tally import improve_cover, recount
+from loclab_sites.cover.tally import improve_cover, recount
 
 _FIRST_STEP = 1.5
 _LAST_STEP = 0.3

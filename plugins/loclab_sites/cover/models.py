@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from loclab import Floats, Ints, LinearModel, LinearProgram, Relaxation
-from loclab_sites.bitsets import demand_of, pack
+from loclab_sites.cover.bitsets import demand_of, pack
+from loclab_sites.cover.lagrangian import count_hits, list_clients, new_relaxed, pick_rows
+from loclab_sites.cover.tally import improve_cover, new_tally
 from loclab_sites.coverage import CoverProblem
-from loclab_sites.lagrangian import count_hits, list_clients, new_relaxed, pick_rows
-from loclab_sites.tally import improve_cover, new_tally
 
 
 class CoverRelaxation(Relaxation[CoverProblem]):

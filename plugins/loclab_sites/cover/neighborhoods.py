@@ -6,9 +6,8 @@ import numpy as np
 
 from loclab import Floats, Ints, Move, TabuList, Words
 from loclab.jit import CompiledNeighborhood, inner_kernel, kernel, random_below, random_unit
-from loclab_sites.bitsets import Demand, demand_of, pack, weigh
-from loclab_sites.coverage import CoverProblem
-from loclab_sites.tally import (
+from loclab_sites.cover.bitsets import Demand, demand_of, pack, weigh
+from loclab_sites.cover.tally import (
     Tally,
     best_exit,
     holds,
@@ -18,6 +17,7 @@ from loclab_sites.tally import (
     recount,
     swap,
 )
+from loclab_sites.coverage import CoverProblem
 
 
 class CoverSwap(CompiledNeighborhood[CoverProblem]):

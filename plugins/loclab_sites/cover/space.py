@@ -6,9 +6,9 @@ import numpy as np
 
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, lowest_bit
-from loclab_sites.bitsets import ONE, Demand, count_shared, demand_of, words_for
-from loclab_sites.lagrangian import Relaxed, new_relaxed
-from loclab_sites.tally import Tally, new_tally
+from loclab_sites.cover.bitsets import ONE, Demand, count_shared, demand_of, words_for
+from loclab_sites.cover.lagrangian import Relaxed, new_relaxed
+from loclab_sites.cover.tally import Tally, new_tally
 
 
 class Stack(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from loclab import Floats, Ints, Words
 from loclab.jit import inner_kernel, lowest_bit
-from loclab_sites.bitsets import ONE, ZERO, Demand, flip, weigh, words_for
+from loclab_sites.cover.bitsets import ONE, ZERO, Demand, flip, weigh, words_for
 
 
 class Tally(NamedTuple):

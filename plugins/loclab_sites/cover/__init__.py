@@ -1,0 +1,1 @@
+"""Maximum coverage on bitsets: its exact solver, and its capabilities."""
