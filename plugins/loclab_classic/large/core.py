@@ -8,7 +8,8 @@ from loclab_classic.large.columns import Columns, gather
 from loclab_classic.large.crossing import Solution, crossed
 from loclab_classic.large.demand import Demand
 from loclab_classic.large.dual import ascend, bound_at
-from loclab_classic.large.narrowing import Pricing, narrowed, solutions
+from loclab_classic.large.narrowing import Pricing, narrowed, remainder, solutions
+from loclab_classic.large.regions import Regions
 
 _ENTRIES = 6_000_000
 """Of the core's columns, unless there are so many clients that each needs `_DEPTH`."""
@@ -141,8 +142,12 @@ class CoreSearch:
         total, pricing = float(self.best.paid.sum()), self._strongest
         if not pricing or total - pricing.bound > self._tried / 2:
             return
-        if model := narrowed(self._demand, pricing, total, self._limits(2.0)):
-            self._tried, part = total - pricing.bound, self._run.phase(share=0.7)
+        if not (left := remainder(self._demand, pricing, total, self._limits(2.0))):
+            return
+        self._tried, part = total - pricing.bound, self._run.phase(share=0.7)
+        for sites in Regions(self._demand, pricing, left).solutions(part):
+            self._offer(sites)
+        if not part.expired and (model := narrowed(left, self._p)):
             for sites in solutions(model, self._demand, int(200 * effort), part):
                 self._offer(sites)
 

@@ -14,8 +14,10 @@ from loclab import Bools, Floats, Ints, LinearProgram, Run
 from loclab_classic.large.demand import Demand, Pairs
 from loclab_methods.highs import minimised
 
-_MOST_PAIRS = 60_000
-_TOLERANCE = 1e-6
+_MOST_LISTED, _MOST_PAIRS = 1_000_000, 60_000
+"""The pairs of a remainder, and of one model."""
+EXACT = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
+TOLERANCE = 1e-6
 """How far HiGHS's bound may stray, as a share of it."""
 
 
@@ -34,29 +36,49 @@ class Narrowed(NamedTuple):
     sites: Ints
 
 
-def narrowed(demand: Demand, pricing: Pricing, total: float, limits: Floats) -> Narrowed | None:
-    """For the solutions that pay at most `total`, with charges cut off at the limits."""
+class Remainder(NamedTuple):
+    """The sites and pairs that a better solution may use. A pair has a place in `sites`."""
+
+    sites: Ints
+    pairs: Pairs
+    limits: Floats
+    """A client that would pay more is charged this much."""
+    forced: Bools
+
+
+def remainder(demand: Demand, pricing: Pricing, total: float, limits: Floats) -> Remainder | None:
+    """For the solutions that pay at most `total`, unless that leaves too much."""
     bound, prices, savings = pricing
     gap, order = total - bound + 1e-9 * total, np.sort(savings)[::-1]
     reduced = np.maximum(order[demand.p - 1] - savings, 0)
     sites = np.flatnonzero(reduced <= gap)
-    limits = demand.limited(np.minimum(limits, np.ceil(prices + gap)))
+    limits = demand.limited(np.clip(limits, prices, np.ceil(prices + gap)))
     batches, count = [], 0
     for clients, columns, charges in demand.pairs(limits, sites):
         excess = reduced[sites[columns]] + np.maximum(charges - prices[clients], 0)
         kept = (excess <= gap) & (charges < limits[clients])
         batches.append((clients[kept], columns[kept], charges[kept]))
-        if (count := count + int(kept.sum())) > _MOST_PAIRS:
+        if (count := count + int(kept.sum())) > _MOST_LISTED:
             return None
     if demand.run.expired or not count:
         return None
     clients, columns, charges = map(np.concatenate, zip(*batches, strict=True))
     forced = savings[sites] - order[min(demand.p, len(order) - 1)] > gap
-    return Narrowed(_ladders((clients, columns, charges), limits, forced, demand.p), sites)
+    return Remainder(sites, (clients, columns, charges), limits, forced)
 
 
-def _ladders(pairs: Pairs, limits: Floats, forced: Bools, p: int) -> LinearProgram:
-    """A variable for each distinct charge of a client, which is 1 if the client pays more."""
+def narrowed(left: Remainder, p: int) -> Narrowed | None:
+    """All that is left as one model, if that is small."""
+    if len(left.pairs[0]) > _MOST_PAIRS:
+        return None
+    return Narrowed(ladders(left.pairs, left.limits, left.forced, (p, p)), left.sites)
+
+
+def ladders(pairs: Pairs, limits: Floats, forced: Bools, opened: tuple[int, int]) -> LinearProgram:
+    """A variable for each distinct charge of a client, which is 1 if the client pays more.
+
+    `opened` is the fewest and the most sites.
+    """
     from scipy.sparse import coo_array
 
     order = np.lexsort((pairs[2], pairs[0]))
@@ -72,8 +94,8 @@ def _ladders(pairs: Pairs, limits: Floats, forced: Bools, p: int) -> LinearProgr
     return LinearProgram(
         costs=np.r_[np.zeros(width), rises / scale],
         matrix=coo_array((signs, (rows, columns))),
-        row_lower=np.r_[lowest, float(p)],
-        row_upper=np.r_[np.full(len(rungs), np.inf), p],
+        row_lower=np.r_[lowest, float(opened[0])],
+        row_upper=np.r_[np.full(len(rungs), np.inf), opened[1]],
         lower=np.r_[forced, np.zeros(len(rungs))],
         upper=np.ones(width + len(rungs)),
         integer=np.arange(width + len(rungs)) < width,
@@ -85,12 +107,11 @@ def _ladders(pairs: Pairs, limits: Floats, forced: Bools, p: int) -> LinearProgr
 def solutions(model: Narrowed, demand: Demand, nodes: int, run: Run) -> Iterator[Ints]:
     """Those that HiGHS finds, for the caller to report. Its bounds go to the run."""
     program, sites = model
-    exact = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
 
     def value(minimum: float) -> float:
         return demand.value(program.offset + program.scale * minimum)
 
-    with minimised(program, 1, run, mip_max_nodes=nodes, **exact) as findings:
+    with minimised(program, 1, run, mip_max_nodes=nodes, **EXACT) as findings:
         for kind, content in findings:
             if kind == "solution":
                 yield sites[np.argsort(-content[: len(sites)], kind="stable")[: demand.p]]
@@ -99,6 +120,6 @@ def solutions(model: Narrowed, demand: Demand, nodes: int, run: Run) -> Iterator
             elif kind in ("progress", "optimal"):
                 least = content if kind == "optimal" else content[1]
                 if math.isfinite(least):
-                    run.report_bound(value(least - _TOLERANCE * max(1, abs(least))))
+                    run.report_bound(value(least - TOLERANCE * max(1, abs(least))))
             if run.expired:
                 return

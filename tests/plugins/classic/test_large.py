@@ -18,8 +18,9 @@ from loclab_classic.large.crossing import Solution, crossed
 from loclab_classic.large.demand import CoverDemand, Demand
 from loclab_classic.large.dominance import flip, undominated
 from loclab_classic.large.dual import bound_at
-from loclab_classic.large.narrowing import Pricing, narrowed, solutions
+from loclab_classic.large.narrowing import Pricing, narrowed, remainder, solutions
 from loclab_classic.large.reach import Reach
+from loclab_classic.large.regions import Regions
 from loclab_classic.large.reweighting import Reweighting
 from loclab_classic.median import search
 
@@ -88,7 +89,7 @@ def test_the_tree_ends_the_proof_where_the_matrix_fits(generator, monkeypatch):
     dense = loclab.solve(loclab.load(native))
     monkeypatch.setattr(forms, "MOST_DENSE", 0)
     monkeypatch.setattr(core, "_LAST_GROWTH", 2)
-    monkeypatch.setattr(core, "narrowed", lambda *_: None)
+    monkeypatch.setattr(core, "remainder", lambda *_: None)
     large = loclab.solve(loclab.load(native))
     assert (large.status, large.objective) == ("optimal", dense.objective)
 
@@ -99,7 +100,7 @@ def test_a_tree_that_is_slow_on_a_matrix_calls_in_the_rounds(monkeypatch):
     for name in ("_MANY", "_MID_SIZE", "_TRIAL"):
         monkeypatch.setattr(search, name, 1)
     monkeypatch.setattr(core, "_LAST_GROWTH", 2)
-    monkeypatch.setattr(core, "narrowed", lambda *given: calls.append(given))
+    monkeypatch.setattr(core, "remainder", lambda *given: calls.append(given))
     result = loclab.solve(problem)
     assert calls and (result.status, result.objective) == ("optimal", plain.objective)
 
@@ -118,12 +119,37 @@ def test_what_a_bound_leaves_open_holds_the_optimum(all_large, kind):
         for clients, sites, charges in demand.pairs(prices, np.arange(demand.count)):
             np.add.at(savings, sites, prices[clients] - charges)
         pricing = Pricing(bound_at(prices, savings, problem.p), prices, savings)
-        model = narrowed(demand, pricing, paid.sum(), np.full(len(paid), np.inf))
-        for sites in solutions(model, demand, 999, run):
+        left = remainder(demand, pricing, paid.sum(), np.full(len(paid), np.inf))
+        for sites in Regions(demand, pricing, left).solutions(run):
+            demand.report(sites, demand.served(sites)[1])
+        assert not problem.better(best, run.bound)
+        for sites in solutions(narrowed(left, problem.p), demand, 999, run):
             demand.report(sites, demand.served(sites)[1])
         assert run.best_value == pytest.approx(best) == run.bound
         proofs += run.stopped_by == "proof"
     assert proofs >= 5
+
+
+def test_regions_close_gaps_that_the_relaxation_leaves(all_large):
+    """On grids, whose ties leave a gap in many places. The plain MILP is the reference."""
+    all_large.setattr(core, "narrowed", lambda *_: None)
+    all_large.setattr(core, "_NEAR", 1)
+    all_large.setattr(core, "_PATIENCE", 1)
+    closed, plain = [], Regions.solutions
+
+    def noted(regions, run):
+        yield from plain(regions, run)
+        closed.append(run.stopped_by == "proof")
+
+    all_large.setattr(Regions, "solutions", noted)
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        xy, weights = rng.integers(0, 16, (120, 2)), rng.integers(1, 3, 120)
+        problem = PMedian.from_points(xy, weights=weights, p=30, open=["1"])
+        best, result = loclab.solve(problem, "milp"), loclab.solve(problem, stop={"iterations": 3})
+        assert best.status == "optimal" and not problem.better(best.objective, result.bound), seed
+        assert result.status == "feasible" or result.objective == pytest.approx(best.objective)
+    assert sum(closed) >= 2, closed
 
 
 def test_a_cover_of_all_is_found_for_clients_too_light_to_search_for(all_large):
