@@ -130,6 +130,13 @@ def test_a_program_beside_the_experiment_is_run_again_when_rebuilt(study, saved,
     assert Path("lab/calls.log").read_text().split()[0] == str(Path("lab/a.json").absolute())
 
 
+def test_a_program_does_not_inherit_the_workers_python_path(study, monkeypatch):
+    """It may be another Python, which loclab's libraries would break."""
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    study |= {"solvers": [program('test -z "$PYTHONPATH" && say 5')], "seeds": 1}
+    assert set(run(study, "workers=1").status) == {"feasible"}
+
+
 @pytest.mark.parametrize("workers", [0, 1])
 def test_no_program_outlives_a_killed_command(study, saved, started, until, workers):
     study["solvers"] = [program("setsid sleep 600 & echo $! > new; mv new pid; sleep 600")]
