@@ -16,9 +16,13 @@ Case = Mapping[str, str]
 
 
 def behind(case: Case, value: float) -> float:
-    """By what share a value is worse than the published one: 0 if it rounds to that."""
+    """By what share a value is worse than the published one: 0 if it rounds to that.
+
+    A value is better only by a whole last digit, since the published one may be rounded twice.
+    """
     published = Decimal(case["value"])
-    if abs(value - float(published)) < 0.5 * 10 ** int(published.as_tuple().exponent):
+    digits = (value - float(published)) / 10 ** int(published.as_tuple().exponent)
+    if -0.99 < digits * (-1 if case["problem"] == "max-cover" else 1) < 0.5:
         return 0.0
     return (value / float(published) - 1) * (-1 if case["problem"] == "max-cover" else 1)
 
