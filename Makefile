@@ -22,7 +22,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# QUICK=1 takes about five minutes. DATA=folder adds the public sets. TOPICS="a b" picks topics.
+# QUICK=1 only prints, from short runs. DATA=folder adds the public sets. TOPICS="a b" picks topics.
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(TOPICS) $(if $(QUICK),--quick,--write) $(if $(DATA),--data "$(DATA)")
 

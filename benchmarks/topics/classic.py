@@ -178,6 +178,8 @@ def to_proof(row: Any) -> float | str:
 
 
 def gap(row: Any) -> str:
+    if not row.bound > 0:
+        return "no bound yet"
     return f"{abs(row.objective - row.bound) / max(row.objective, row.bound):.2%}"
 
 
