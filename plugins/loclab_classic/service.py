@@ -18,6 +18,7 @@ from loclab import (
 from loclab_sites import SiteProblem, SiteSettings
 
 _LARGEST = 1e100
+_ROUNDING = 1e-12
 
 
 class Charges(NamedTuple):
@@ -52,6 +53,14 @@ class ServiceProblem(SiteProblem):
                 f"a cost or a weight of size {largest:g} is past the limit of {_LARGEST:g}; "
                 "a pair that is out of reach has an infinite or empty cost"
             )
+
+    def _gauge_sum(self) -> None:
+        """Set `tolerance` and `integral` for the sum of the weighted costs."""
+        if not self.large:
+            # Only costs of both signs can cancel, and so leave an error that is not relative.
+            self.tolerance = _ROUNDING * float(self.weights @ -self.costs.min(axis=1, initial=0))
+        exact = self.largest_cost * float(self.weights.sum()) * _ROUNDING < 1
+        self.integral = exact and not (self.weights % 1).any() and self.lookup.whole
 
     def evaluate(self, solution: Ints) -> Evaluation:
         needy = self.weights > 0

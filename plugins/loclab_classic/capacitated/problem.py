@@ -14,7 +14,6 @@ from loclab_classic.plan_views import plan_drawing, plan_records
 from loclab_classic.service import ServiceProblem
 from loclab_sites import SiteSettings, weights_of
 
-_ROUNDING = 1e-12
 _SPARE = 1.25
 """The capacity of a random start, in total demands."""
 _SLACK = 1e-9
@@ -51,10 +50,7 @@ class AllocationProblem(ServiceProblem):
         self.capacities = self.sites.column("capacity")
         self.opening = np.zeros(len(self.sites))
         """What each site costs to open; nothing for one that is open already."""
-        # Only costs of both signs can cancel, and so leave an error that is not relative.
-        self.tolerance = _ROUNDING * float(self.weights @ -self.costs.min(axis=1, initial=0))
-        exact = self.largest_cost * float(self.weights.sum()) * _ROUNDING < 1
-        self.integral = exact and not (self.weights % 1).any() and self.lookup.whole
+        self._gauge_sum()
 
     @cached_property
     def paid(self) -> Floats:

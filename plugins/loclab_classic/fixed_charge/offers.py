@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 from loclab import (
     Branching,
     Construction,
-    InputError,
     LinearModel,
     Neighborhood,
     Relaxation,
@@ -26,16 +25,12 @@ from loclab_sites import SiteRecombination
 
 
 class _ByModel:
-    kind: ClassVar[str]
     fits: ClassVar[Any] = FixedCharge
-    uncapacitated: ClassVar[Any] = None
-    split: ClassVar[Any] = None
-    single: ClassVar[Any] = None
+    uncapacitated: ClassVar[Any]
+    capacitated: ClassVar[Any]
 
     def __new__(cls, problem: FixedCharge, run: Run, settings: Any) -> Any:
-        limited = cls.single if problem.single_source else cls.split
-        if (chosen := limited if problem.capacitated else cls.uncapacitated) is None:
-            raise InputError(f"fixed-charge offers no {cls.kind} for {problem.describe()}")
+        chosen = cls.capacitated if problem.capacitated else cls.uncapacitated
         return chosen(problem, run, chosen.Settings())
 
 
@@ -44,7 +39,7 @@ class ChargeNeighborhood(_ByModel, Neighborhood[FixedCharge]):
 
     name = "swap"
     uncapacitated = ChargeSwap
-    split = single = SiteMoves
+    capacitated = SiteMoves
 
 
 class ChargeConstruction(_ByModel, Construction[FixedCharge]):
@@ -52,7 +47,7 @@ class ChargeConstruction(_ByModel, Construction[FixedCharge]):
 
     name = "greedy"
     uncapacitated = plain.OpeningConstruction
-    split = single = CapacityConstruction
+    capacitated = CapacityConstruction
 
 
 class ChargeRecombination(_ByModel, SiteRecombination[FixedCharge]):
@@ -60,7 +55,7 @@ class ChargeRecombination(_ByModel, SiteRecombination[FixedCharge]):
 
     name = "shared-sites"
     uncapacitated = plain.OpeningRecombination
-    split = single = CapacityRecombination
+    capacitated = CapacityRecombination
 
 
 class ChargeRelaxation(_ByModel, Relaxation[FixedCharge]):
@@ -68,7 +63,7 @@ class ChargeRelaxation(_ByModel, Relaxation[FixedCharge]):
 
     name = "lagrangian"
     uncapacitated = plain.OpeningRelaxation
-    split = single = CapacityRelaxation
+    capacitated = CapacityRelaxation
 
 
 class ChargeBranching(_ByModel, Branching[FixedCharge]):
@@ -76,7 +71,7 @@ class ChargeBranching(_ByModel, Branching[FixedCharge]):
 
     name = "lagrangian"
     uncapacitated = plain.OpeningBranching
-    split = single = CapacityBranching
+    capacitated = CapacityBranching
 
 
 class ChargeModel(_ByModel, LinearModel[FixedCharge]):
@@ -84,7 +79,7 @@ class ChargeModel(_ByModel, LinearModel[FixedCharge]):
 
     name = "strong"
     uncapacitated = plain.OpeningModel
-    split = single = StrongModel
+    capacitated = StrongModel
 
 
 OFFERS: list[Any] = _ByModel.__subclasses__()
