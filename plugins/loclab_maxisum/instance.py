@@ -1,6 +1,7 @@
 """The network with its weights and budget: what the kernels, the tables and the map work on."""
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ _FINE, _COARSEST = 1e-10, 2e-8
 """The resolution that is aimed at and the worst that will do, as shares of the budget's reach."""
 _MARGIN = 8
 """How many resolutions of error `evaluate` forgives. The kernels allow themselves one a step."""
+_FEW_EDGES = 200
+"""Up to so many, a search from scratch is as quick as one on `adjacency`, and needs no SciPy."""
 
 
 class Location(NamedTuple):
@@ -38,7 +41,6 @@ class Instance:
         vertices = self.network.vertices
         self.repulsion = _weights(vertices, "repulsion", repulsion)
         self.demand = _weights(vertices, "demand", demand)
-        self.adjacency = self.network.adjacency()
 
         extent = float(self.distances(Location(0, 0.0)).max() + self.network.lengths.max())
         if not math.isfinite(4 * extent * float(self.repulsion.sum() + self.demand.sum())):
@@ -50,14 +52,20 @@ class Instance:
         """The error that is forgiven in a sum of distances with these weights."""
         return _MARGIN * self.resolution * float(weights.sum())
 
+    @cached_property
+    def adjacency(self) -> Any:
+        return self.network.adjacency()
+
     def distances(self, location: Location) -> Floats:
         """The length of the shortest path from a point to each vertex."""
-        with off_clock():
-            from scipy.sparse.csgraph import dijkstra
-
         network, (edge, offset) = self.network, location
-        ends = [network.tails[edge], network.heads[edge]]
-        from_tail, from_head = dijkstra(self.adjacency, indices=ends)
+        ends = np.array([network.tails[edge], network.heads[edge]])
+        if len(network.lengths) <= _FEW_EDGES:
+            from_tail, from_head = network.distances(ends)
+        else:
+            with off_clock():
+                from scipy.sparse.csgraph import dijkstra
+            from_tail, from_head = dijkstra(self.adjacency, indices=ends)
         return np.minimum(from_tail + offset, from_head + (network.lengths[edge] - offset))
 
     def ends(self, edge: int) -> tuple[str, str]:

@@ -14,16 +14,24 @@ from loclab.config.solvers import make_solver
 from loclab.registry import Registry
 
 
-def test_a_warm_p_median_imports_no_other_problem_and_no_compiler(instances):
+def imported_by_a_warm_solve(*arguments):
     script = (
-        "import sys, json; from loclab.cli import main; main(sys.argv[1:]);"
+        "import sys, json; from loclab.cli import main; main(['solve', *sys.argv[1:]]);"
         "print(json.dumps(list(sys.modules)))"
     )
-    arguments = ["solve", instances / "towns.csv", "problem=p-median", "problem.p=4"]
     for _ in range(2):
         done = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True)
     assert b"optimal" in done.stdout and done.stderr == b""
-    modules = set(json.loads(done.stdout.splitlines()[-1]))
+    return set(json.loads(done.stdout.splitlines()[-1]))
+
+
+@pytest.mark.parametrize("name", ["maxisum-random.json", "minimax-random.json"])
+def test_a_small_network_is_solved_without_scipy(instances, name):
+    assert "scipy.sparse" not in imported_by_a_warm_solve(instances / name)
+
+
+def test_a_warm_p_median_imports_no_other_problem_and_no_compiler(instances):
+    modules = imported_by_a_warm_solve(instances / "towns.csv", "problem=p-median", "problem.p=4")
     plugins = {each.partition(".")[0] for each in modules if each.startswith("loclab_")}
     assert plugins == {"loclab_classic", "loclab_formats", "loclab_methods", "loclab_sites"}
     parts = {each.split(".")[1] for each in modules if each.startswith("loclab_classic.")}

@@ -1,7 +1,10 @@
 """Networks as edge arrays."""
 
 import contextlib
+import heapq
+import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,8 @@ from loclab.data.memory import require_memory
 from loclab.data.points import WEIGHTS, Points
 
 _BLOCK = 1 << 22
+_BRIEF = 20_000
+"""Origins times edges. Python searches so many in far less time than SciPy takes to import."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,15 +96,38 @@ class Network:
         return paths
 
     def _fill(self, paths: Floats, origins: Ints, destinations: Ints) -> None:
-        from scipy.sparse.csgraph import dijkstra
-
         network, exits = self.with_terminals_split()
-        graph, rows = network.adjacency(), max(1, _BLOCK // len(network.vertices))
+        search = network._search_in_python
+        if len(origins) * len(network.lengths) > _BRIEF:
+            from scipy.sparse.csgraph import dijkstra
+
+            search = partial(dijkstra, network.adjacency())
+        rows = max(1, _BLOCK // len(network.vertices))
         for start in range(0, len(origins), rows):
             block = origins[start : start + rows]
-            found = dijkstra(graph, indices=exits[block])
+            found = search(indices=exits[block])
             found[np.arange(len(block)), block] = 0
             paths[start : start + rows] = found[:, destinations]
+
+    def _search_in_python(self, indices: Ints) -> Floats:
+        """What SciPy's `dijkstra` gives, to the last bit."""
+        arcs: list[list[tuple[int, float]]] = [[] for _ in self.vertices.ids]
+        edges = zip(self.tails.tolist(), self.heads.tolist(), self.lengths.tolist(), strict=True)
+        for tail, head, length in edges:
+            arcs[tail].append((head, length))
+            if not self.directed:
+                arcs[head].append((tail, length))
+        rows = [[math.inf] * len(arcs) for _ in indices]
+        for row, origin in zip(rows, indices.tolist(), strict=True):
+            heap = [(0.0, origin)]
+            while heap:
+                distance, vertex = heapq.heappop(heap)
+                if row[vertex] == math.inf and distance < math.inf:
+                    row[vertex] = distance
+                    for head, length in arcs[vertex]:
+                        if row[head] == math.inf:
+                            heapq.heappush(heap, (distance + length, head))
+        return np.array(rows)
 
     def with_terminals_split(self) -> tuple["Network", Ints]:
         """Arcs leave a terminal from a copy that none enters. Gives where each vertex is left."""
@@ -161,6 +189,8 @@ class Network:
 
     def require_connected(self) -> None:
         """Refuse a network in several pieces, naming them."""
+        if 0 < len(self.lengths) <= _BRIEF and np.isfinite(self.distances(self.tails[:1])).all():
+            return
         labels = self.components()
         if (count := labels.max(initial=0) + 1) > 1:
             ids = np.array(self.vertices.ids)

@@ -34,12 +34,25 @@ def floyd(network):
     return paths
 
 
-def test_shortest_paths_agree_with_floyd():
+@pytest.mark.parametrize("in_python", [-1, 10**9])
+def test_shortest_paths_agree_with_floyd(monkeypatch, in_python):
+    monkeypatch.setattr("loclab.data.network._BRIEF", in_python)
     rng = np.random.default_rng(0)
     for _ in range(200):
         network = random_network(rng)
         rows, columns = (rng.integers(len(network.vertices), size=rng.integers(1, 6)) for _ in "rc")
         assert np.array_equal(network.between(rows, columns), floyd(network)[np.ix_(rows, columns)])
+
+
+def test_a_path_has_the_same_length_to_the_last_bit_whoever_searches(monkeypatch):
+    rng = np.random.default_rng(3)
+    networks = [
+        Network(Points.numbered(40), *rng.integers(40, size=(2, 90)), rng.random(90), directed)
+        for directed in [False, True] * 5
+    ]
+    in_python = [network.distances() for network in networks]
+    monkeypatch.setattr("loclab.data.network._BRIEF", -1)
+    assert np.array_equal(in_python, [network.distances() for network in networks])
 
 
 def test_a_street_and_its_reverse_become_one_edge():
