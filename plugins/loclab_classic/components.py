@@ -14,11 +14,11 @@ from loclab_classic.center.neighborhoods import CenterSwap
 from loclab_classic.center.problem import PCenter
 from loclab_classic.center.relaxation import CenterRelaxation
 from loclab_classic.center.search import RadiusSearch
-from loclab_classic.cover_search import MaxCoverSearch
 from loclab_classic.fixed_charge import generate as costs
 from loclab_classic.fixed_charge.offers import OFFERS
 from loclab_classic.fixed_charge.problem import FixedCharge
 from loclab_classic.fixed_charge.search import FixedChargeSearch
+from loclab_classic.large.cover_search import MaxCoverSearch
 from loclab_classic.max_cover import MaxCover
 from loclab_classic.median.branching import MedianBranching
 from loclab_classic.median.construction import MedianConstruction, MedianRecombination

@@ -5,7 +5,6 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from loclab import (
-    Bools,
     CostSource,
     CostTable,
     Evaluation,
@@ -13,9 +12,11 @@ from loclab import (
     InputError,
     Ints,
     Sense,
-    listing,
 )
 from loclab_sites import SiteProblem, SiteSettings
+
+CLOSED, FREE, OPEN = -1, 0, 1
+"""A site's status in a search tree."""
 
 _LARGEST = 1e100
 _ROUNDING = 1e-12
@@ -95,7 +96,3 @@ class ServiceProblem(SiteProblem):
         if stranded.any():
             return f"no site that may be open is in reach of {self._named(stranded)}"
         return f"it takes more than p = {self.p} sites to be in reach of every client"
-
-    def _named(self, clients: Bools) -> str:
-        ids = [self.clients.ids[client] for client in np.flatnonzero(clients)]
-        return f"client{'s' * (len(ids) > 1)} {listing(ids, 5)}"

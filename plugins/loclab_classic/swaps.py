@@ -4,10 +4,9 @@ from abc import abstractmethod
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints, Move, TabuList
-from loclab.jit import CompiledNeighborhood, inner_kernel, kernel, random_below, random_unit
+from loclab import Ints, Move
+from loclab.jit import inner_kernel, random_below
 from loclab_classic.assignment import (
-    Assignment,
     assign,
     best_exit,
     closed_site,
@@ -19,20 +18,13 @@ from loclab_classic.assignment import (
     unassigned,
 )
 from loclab_classic.service import ServiceProblem
+from loclab_classic.slots import SlotMoves
 
 
-class Swap(CompiledNeighborhood[ServiceProblem]):
-    """Close one site and open another. A scan draws its share among the sites to open."""
+class Swap(SlotMoves[ServiceProblem]):
+    """Close one site and open another."""
 
-    name = "swap"
-
-    served: Assignment
     summed: bool
-    penalty: float
-    movable: Bools
-    """Scratch: the sites that a swap may open or close."""
-    losses: Floats
-    """Scratch for each slot."""
 
     def prepare(self) -> None:
         self.charges = self.problem.charges()
@@ -56,28 +48,12 @@ class Swap(CompiledNeighborhood[ServiceProblem]):
             assign(self.served)
         self.measure()
 
-    def begin(self) -> None:
-        """Descend from the run's start."""
-        self.reset(self.run.start())
-        self.report()
-        self.descend()
-
     def solution(self) -> Ints:
         return self.problem.free[self.served.sites]
 
     @inner_kernel
     def measure(self) -> None:
         self.value = total(self.served) if self.summed else radius(self.served)
-
-    @inner_kernel
-    def report(self) -> None:
-        better = self.problem.better(self.value, self.run.best_value)
-        if better and (self.exact or radius(self.served) < self.penalty):
-            self.announce()
-
-    @kernel
-    def save(self) -> Ints:
-        return self.served.sites.copy()
 
     @inner_kernel
     def restore(self, checkpoint: Ints) -> None:
@@ -93,21 +69,6 @@ class Swap(CompiledNeighborhood[ServiceProblem]):
             served.is_open[site] = True
         assign(served)
         self.measure()
-
-    @inner_kernel
-    def best_move(self, beat: float, tabu: TabuList, share: float) -> Move | None:
-        movable, (until, now, aspiration) = self.movable, tabu
-        for site, is_open in enumerate(self.served.is_open):
-            movable[site] = is_open | (random_unit(self.random) < share)
-        move = self._best_movable()
-        if move is None:
-            return None
-        is_tabu = max(until[move.leaving[0]], until[move.entering[0]]) > now
-        if is_tabu and not self.problem.better(move.value, aspiration):
-            for site in range(len(movable)):
-                movable[site] &= until[site] <= now
-            move = self._best_movable()
-        return move if move is not None and self.problem.better(move.value, beat) else None
 
     @inner_kernel
     def _best_movable(self) -> Move | None:

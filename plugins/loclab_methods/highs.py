@@ -12,6 +12,9 @@ from typing import Any
 from loclab import LinearProgram, Run, off_clock
 from loclab_methods.relay import Send, relayed
 
+EXACT = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
+"""The options under which an optimum of HiGHS counts as proved."""
+
 _MOST_ENTRIES_IN_A_THREAD = 50_000
 """On a larger matrix HiGHS can go for seconds without a look at its clock or at a request to stop.
 It then gets a process, which can be killed."""

@@ -19,7 +19,7 @@ from loclab import (
     param,
     require_memory,
 )
-from loclab_methods.highs import minimised
+from loclab_methods.highs import EXACT, minimised
 
 _AGREEMENT = 1e-6
 """How far a program's value may stray from the true one, in its own units, by solver tolerances."""
@@ -64,9 +64,7 @@ class Milp(Solver):
     def _options(self, model: LinearModel[Any], run: Run) -> dict[str, Any]:
         presolve = model.presolve if self.presolve is None else self.presolve
         return {
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": 0.0,
-            "mip_feasibility_tolerance": 1e-8,
+            **EXACT,
             "presolve": "on" if presolve else "off",
             "random_seed": int(run.rng.integers(2**31 - 1)),
         }

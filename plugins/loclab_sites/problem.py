@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from loclab import (
+    Bools,
     Costs,
     CostSource,
     CostTable,
@@ -216,6 +217,10 @@ class SiteProblem(Problem[Ints]):
 
     def ids(self, sites: Ints) -> list[str]:
         return [self.sites.ids[site] for site in sorted(sites)]
+
+    def _named(self, clients: Bools) -> str:
+        ids = [self.clients.ids[client] for client in np.flatnonzero(clients)]
+        return f"client{'s' * (len(ids) > 1)} {listing(ids, 5)}"
 
     def violations(self, solution: Ints) -> list[str]:
         """What is wrong with this choice of sites, in words."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from loclab import CostTable, Drawing, Evaluation, Field, Floats, Ints, Params, Record, param
 from loclab_classic.capacitated.plan import Plan, decode_assignment, encode_assignment
-from loclab_classic.plan_views import plan_drawing, plan_records
+from loclab_classic.capacitated.views import plan_drawing, plan_records
 from loclab_classic.service import ServiceProblem
 from loclab_sites import SiteSettings, weights_of
 

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from loclab import Bools, Floats, Ints, Move, TabuList
-from loclab.jit import CompiledNeighborhood, inner_kernel, kernel, random_below, random_unit
+from loclab import Floats, Ints, Move
+from loclab.jit import inner_kernel, kernel, random_below
 from loclab_classic.assignment import (
-    Assignment,
     closed_site,
     exits,
-    radius,
     swap,
     total,
     unassigned,
@@ -17,12 +15,12 @@ from loclab_classic.assignment import (
 from loclab_classic.fixed_charge.problem import FixedCharge
 from loclab_classic.median.interchange import Prices, best_entries, blank_prices
 from loclab_classic.median.ranking import rank
+from loclab_classic.slots import SlotMoves
 
-_KICK = 10
 _SORTED_WHOLE = 1000
 
 
-class ChargeSwap(CompiledNeighborhood[FixedCharge]):
+class ChargeSwap(SlotMoves[FixedCharge]):
     """Open a site, close one, or do both. With a p it is always both.
 
     Without one, a client that is better off with a site to itself counts as paying for that. Every
@@ -30,22 +28,15 @@ class ChargeSwap(CompiledNeighborhood[FixedCharge]):
     alone is swapped with its own absence: the attribute `len(opening) + site`.
     """
 
-    name = "swap"
     fits = FixedCharge
     exact = False
 
-    served: Assignment
     prices: Prices
     opening: Floats
-    penalty: float
     varies: bool
     """Whether the number of sites is free."""
     count: int
     """The slots in use."""
-    movable: Bools
-    """Scratch: the attributes that a move may change."""
-    losses: Floats
-    """Scratch for each slot."""
 
     def prepare(self) -> None:
         problem, charges = self.problem, self.problem.charges()
@@ -76,12 +67,6 @@ class ChargeSwap(CompiledNeighborhood[FixedCharge]):
     def reset(self, solution: Ints) -> None:
         self.restore(np.searchsorted(self.problem.free, solution))
 
-    def begin(self) -> None:
-        """Descend from the run's start."""
-        self.reset(self.run.start())
-        self.report()
-        self.descend()
-
     def solution(self) -> Ints:
         return self.problem.free[self._chosen()]
 
@@ -98,12 +83,6 @@ class ChargeSwap(CompiledNeighborhood[FixedCharge]):
         paid = self.served.costs.take(sites, axis=1).min(axis=1, initial=np.inf)
         value = self.opening[sites].sum() + np.minimum(paid, self._standing).sum()
         self.run.report(self.problem.free[sites], value)
-
-    @inner_kernel
-    def report(self) -> None:
-        better = self.problem.better(self.value, self.run.best_value)
-        if better and radius(self.served) < self.penalty:
-            self.announce()
 
     @inner_kernel
     def measure(self) -> None:
@@ -129,10 +108,6 @@ class ChargeSwap(CompiledNeighborhood[FixedCharge]):
             swap(self.served, slot, site)
 
     @kernel
-    def save(self) -> Ints:
-        return self.served.sites.copy()
-
-    @kernel
     def restore(self, checkpoint: Ints) -> None:
         served, wanted = self.served, np.zeros(len(self.opening), np.bool_)
         for site in checkpoint:
@@ -154,22 +129,6 @@ class ChargeSwap(CompiledNeighborhood[FixedCharge]):
         while self.count < count:
             self._put(self.count, closed_site(self.served, self.random))
         self.measure()
-
-    @inner_kernel
-    def best_move(self, beat: float, tabu: TabuList, share: float) -> Move | None:
-        movable, (until, now, aspiration), sites = self.movable, tabu, len(self.opening)
-        for site in range(sites):
-            movable[site] = self.served.is_open[site] | (random_unit(self.random) < share)
-            movable[sites + site] = True
-        move = self._best_movable()
-        if move is None:
-            return None
-        is_tabu = max(until[move.leaving[0]], until[move.entering[0]]) > now
-        if is_tabu and not self.problem.better(move.value, aspiration):
-            for attribute in range(len(movable)):
-                movable[attribute] &= until[attribute] <= now
-            move = self._best_movable()
-        return move if move is not None and self.problem.better(move.value, beat) else None
 
     @kernel
     def _best_movable(self) -> Move | None:
@@ -262,15 +221,6 @@ class ChargeSwap(CompiledNeighborhood[FixedCharge]):
                 break
             self.apply(move)
         self.report()
-
-    @kernel
-    def kick(self) -> None:
-        """Shake and descend, and go back if that is worse."""
-        before, value = self.save(), self.value
-        self.shake(min(self.size, _KICK))
-        self.descend()
-        if self.value > value:
-            self.restore(before)
 
     @kernel
     def relink(self, guide: Ints) -> None:

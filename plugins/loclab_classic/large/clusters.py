@@ -12,8 +12,8 @@ from loclab import Ints, Run, Words
 from loclab.jit import inner_kernel, lowest_bit, random_below, random_state
 from loclab_classic.covers import SLICE, Verdict
 from loclab_classic.large.dominance import flip
+from loclab_sites.cover.bitsets import ONE
 
-_ONE = np.uint64(1)
 _DRAWS = 3
 
 
@@ -148,7 +148,7 @@ def _take_out(kept: Words, others: Words) -> bool:
 
 @inner_kernel
 def _has(bits: Words, client: int) -> bool:
-    return bool(bits[client >> 6] >> np.uint64(client & 63) & _ONE)
+    return bool(bits[client >> 6] >> np.uint64(client & 63) & ONE)
 
 
 @inner_kernel

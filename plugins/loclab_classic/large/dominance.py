@@ -4,8 +4,8 @@ import numpy as np
 
 from loclab import Bools, Ints, Words
 from loclab.jit import inner_kernel, lowest_bit
+from loclab_sites.cover.bitsets import ONE
 
-_ONE = np.uint64(1)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _HINT_BITS = 18
 
@@ -13,7 +13,7 @@ _HINT_BITS = 18
 @inner_kernel
 def flip(covers: Words, clients: Ints, sites: Ints) -> None:
     for pair in range(len(sites)):
-        covers[sites[pair], clients[pair] >> 6] ^= _ONE << np.uint64(clients[pair] & 63)
+        covers[sites[pair], clients[pair] >> 6] ^= ONE << np.uint64(clients[pair] & 63)
 
 
 def undominated(covers: Words, above: Ints) -> Ints:
@@ -65,13 +65,13 @@ def _sift(covers: Words, order: Ints, holders: Words, hints: Ints, outers: Ints)
             rivals = holders[word, client]
             while rivals and not found:
                 hints[hint] = order[64 * word + lowest_bit(rivals)]
-                found, rivals = _contains(covers, hints[hint], row), rivals & (rivals - _ONE)
+                found, rivals = _contains(covers, hints[hint], row), rivals & (rivals - ONE)
         if not found:
             for word in range(covers.shape[1]):
                 bits = covers[row, word]
                 while bits:
-                    holders[kept >> 6, 64 * word + lowest_bit(bits)] |= _ONE << np.uint64(kept & 63)
-                    bits &= bits - _ONE
+                    holders[kept >> 6, 64 * word + lowest_bit(bits)] |= ONE << np.uint64(kept & 63)
+                    bits &= bits - ONE
             order[kept] = hints[hint] = row
             kept += 1
         outers[row] = hints[hint]

@@ -12,11 +12,10 @@ import numpy as np
 
 from loclab import Bools, Floats, Ints, LinearProgram, Run
 from loclab_classic.large.demand import Demand, Pairs
-from loclab_methods.highs import minimised
+from loclab_methods.highs import EXACT, minimised
 
 _MOST_LISTED, _MOST_PAIRS = 1_000_000, 60_000
 """The pairs of a remainder, and of one model."""
-EXACT = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
 TOLERANCE = 1e-6
 """How far HiGHS's bound may stray, as a share of it."""
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from loclab import Bools, Floats, Ints, Run
 from loclab_classic.large.demand import Demand
-from loclab_classic.large.narrowing import EXACT, TOLERANCE, Pricing, Remainder, ladders
-from loclab_methods.highs import minimised
+from loclab_classic.large.narrowing import TOLERANCE, Pricing, Remainder, ladders
+from loclab_methods.highs import EXACT, minimised
 
 _MOST_CLIENTS = 400
 """Of a region. Larger ones take HiGHS too long to be solved again and again."""

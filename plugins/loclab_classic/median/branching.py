@@ -12,7 +12,8 @@ from loclab_classic.covers import CoverSearch
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.ranking import room_for
-from loclab_classic.median.visit import CLOSED, FREE, OPEN, Statuses, Tree, visit
+from loclab_classic.median.visit import Statuses, Tree, visit
+from loclab_classic.service import CLOSED, FREE, OPEN
 
 _FIRST_COVER_WORK = 100_000
 _ROOT_STEP, _CHILD_STEP, _LAST_STEP, _STEP_DECAY = 1.5, 1.0, 0.02, 0.9

@@ -12,8 +12,7 @@ from loclab_classic.median.ranking import Ranking, rank, unranked
 from loclab_classic.median.shifts import shift
 from loclab_classic.swaps import Swap
 
-_KICK = 10
-_FEW_SITES = 25
+FEW_SITES = 25
 """With fewer, a client's list is so long that reading its whole row in vectors is faster."""
 _MANY_POINTS = 2000
 """Shifts lead to poorer local optima. Their speed makes up for it only on a matrix this large."""
@@ -31,14 +30,14 @@ class MedianSwap(Swap):
     def prepare(self) -> None:
         super().prepare()
         self.opening = np.zeros(self.attributes)
-        ranking = unranked(self.charges.costs) if self.size < _FEW_SITES else self.ranking
+        ranking = unranked(self.charges.costs) if self.size < FEW_SITES else self.ranking
         self.prices = interchange.blank_prices(ranking, self.size)
-        self.shifts = self.size < _FEW_SITES and min(self.charges.costs.shape) >= _MANY_POINTS
+        self.shifts = self.size < FEW_SITES and min(self.charges.costs.shape) >= _MANY_POINTS
 
     @cached_property
     def ranking(self) -> Ranking:
         """A few times as many sites as a client passes on the way to an open one."""
-        reach = 2 if self.size < _FEW_SITES else 6
+        reach = 2 if self.size < FEW_SITES else 6
         return rank(self.charges.costs, 32 + reach * self.attributes // self.size)
 
     def scales(self) -> Floats:
@@ -64,15 +63,6 @@ class MedianSwap(Swap):
         """In Python, so that only a large instance compiles the shifts."""
         while shift(self.served) and not self.run.expired:
             continue
-
-    @kernel
-    def kick(self) -> None:
-        """Shake and descend, and go back if that is worse."""
-        before, value = self.save(), self.value
-        self.shake(min(self.size, _KICK))
-        self.descend()
-        if self.value > value:
-            self.restore(before)
 
     @kernel
     def relink(self, guide: Ints) -> None:

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 from loclab import Branching, Run, Stop, off_clock
+from loclab_classic.median.neighborhoods import FEW_SITES
 from loclab_classic.median.problem import PMedian
 from loclab_methods import BranchAndBound
 
-_FEW = 25
-"""With fewer sites to open, the first descents are quicker on a matrix than on short lists."""
 _MANY, _MID_SIZE = 50, 1_000_000
 """With so many sites to open and so many pairs, the tree first gets a trial."""
 _TRIAL, _WIDE = 100, 1e-3
@@ -33,7 +32,7 @@ class MedianSearch(BranchAndBound):
             from loclab_classic.large.solve import solve_median, tree_fits
 
         if problem.large:
-            if problem.p < _FEW and tree_fits(problem, times=4):
+            if problem.p < FEW_SITES and tree_fits(problem, times=4):  # Quicker on a matrix.
                 run.use(Branching, self.branching, self.tree).root()
             solve_median(problem, run)
             if run.stopped_by or not tree_fits(problem):

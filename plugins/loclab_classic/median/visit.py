@@ -10,8 +10,8 @@ from loclab.jit import inner_kernel, kernel, random_unit
 from loclab_classic.median.lagrangian import Ascent, Progress, Subproblem, ascend, choose, relax
 from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.ranking import Ranking, narrow
+from loclab_classic.service import CLOSED, FREE, OPEN
 
-CLOSED, FREE, OPEN = -1, 0, 1
 _READS_AT_ONCE = 5_000_000
 _OVERSHOOT = 1e-4
 """Steps aim this far past the best value, or they would shrink before the bound got there."""

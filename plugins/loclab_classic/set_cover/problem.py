@@ -15,7 +15,6 @@ from loclab import (
     Ints,
     Record,
     Sense,
-    listing,
     param,
 )
 from loclab_classic.opening import OpeningColumns, OpeningSettings, opening_costs
@@ -70,11 +69,10 @@ class SetCover(SiteProblem):
         bare = ~self.covered(self.serving(solution)) & (self.weights > 0)
         if (missed := self.weights[bare].sum()) <= self.spare:
             return ""
-        ids = [self.clients.ids[client] for client in np.flatnonzero(bare)]
         return (
-            f"{subject} is within {self.radius:g} of client{'s' * (len(ids) > 1)} "
-            f"{listing(ids, 5)}, so {1 - missed / self.weights.sum():.6g} of the weight is in "
-            f"reach, and the share is {self.share:g}"
+            f"{subject} is within {self.radius:g} of {self._named(bare)}, so "
+            f"{1 - missed / self.weights.sum():.6g} of the weight is in reach, "
+            f"and the share is {self.share:g}"
         )
 
     def start(self, rng: np.random.Generator) -> Ints:

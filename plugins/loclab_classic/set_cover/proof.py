@@ -6,7 +6,7 @@ from typing import Any
 from loclab import Run
 from loclab_classic.set_cover.incidence import Incidence, simplified
 from loclab_classic.set_cover.models import covering_program
-from loclab_methods.highs import minimised
+from loclab_methods.highs import EXACT, minimised
 
 _AGREEMENT = 1e-6
 """How far HiGHS's values may stray from the true ones, in the program's units."""
@@ -32,8 +32,7 @@ def prove(left: Incidence, run: Run) -> None:
         submit([])
         return run.prove_optimal()
     cutoff, nodes = (run.best_value - 0.5 * problem.integral - program.offset) / program.scale, 0
-    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
-    with minimised(program, 1, run, objective_bound=cutoff, **options) as findings:
+    with minimised(program, 1, run, objective_bound=cutoff, **EXACT) as findings:
         for kind, content in findings:
             if kind == "solution":
                 submit(content[: len(left.costs)] > 0.5)

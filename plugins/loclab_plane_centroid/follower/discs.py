@@ -11,14 +11,13 @@ import numpy as np
 from loclab import Floats, InputError, Ints, Words
 from loclab.jit import inner_kernel, kernel, lowest_bit
 from loclab_plane_centroid.geometry import ROUNDING, Point, circles_cross, distance, point
+from loclab_sites.cover.bitsets import ONE
 
 LARGEST_RADIUS = 2.0
 """No site gains by leaving the clients' hull, so a larger disc would change nothing."""
 
 MOST_LISTED = 1000
 """The most clients whose cells are all listed. That takes a second, and grows as the cube."""
-
-_ONE = np.uint64(1)
 
 
 class Cells(NamedTuple):
@@ -53,7 +52,7 @@ def list_cells(xy: Floats, radii: Floats, cells: Cells, count: int, stride: int)
     for client in range(len(xy)):
         first = count
         for other in range(client, len(xy), stride):
-            if not meets[client, other >> 6] >> np.uint64(other & 63) & _ONE:
+            if not meets[client, other >> 6] >> np.uint64(other & 63) & ONE:
                 continue
             x, y = _corner(xy, radii, client, other)
             if math.isnan(x):
@@ -63,7 +62,7 @@ def list_cells(xy: Floats, radii: Floats, cells: Cells, count: int, stride: int)
                 near, inside = meets[client, word] & meets[other, word], np.uint64(0)
                 while near:
                     bit = lowest_bit(near)
-                    near &= near - _ONE
+                    near &= near - ONE
                     held = _holds(xy, radii, 64 * word + bit, (x, y))
                     inside |= np.uint64(held) << np.uint64(bit)
                 covers[count, word] = inside
@@ -147,7 +146,7 @@ def place_inside(xy: Floats, radii: Floats, cells: Cells, chosen: Ints, sites: F
             taken[word] |= added
             while added:
                 members[size] = 64 * word + lowest_bit(added)
-                added &= added - _ONE
+                added &= added - ONE
                 size += 1
         sites[slot, 0], sites[slot, 1] = _middle(xy, radii, members[:size], point(cells.spots, row))
 

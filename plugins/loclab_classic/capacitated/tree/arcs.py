@@ -8,8 +8,7 @@ from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel
 from loclab_classic.capacitated.plant import ROUNDING, Plant
 from loclab_classic.median.ranking import Ranking
-
-CLOSED, FREE, OPEN = -1, 0, 1
+from loclab_classic.service import CLOSED, OPEN
 
 
 class Arcs(NamedTuple):

@@ -7,8 +7,9 @@ import numpy as np
 from loclab import Bools, Floats, Ints
 from loclab.jit import inner_kernel
 from loclab_classic.capacitated.plant import Plant
-from loclab_classic.capacitated.tree.arcs import CLOSED, FREE, OPEN, Arcs
+from loclab_classic.capacitated.tree.arcs import Arcs
 from loclab_classic.capacitated.tree.lagrangian import Knapsacks, Selection, relax, select
+from loclab_classic.service import CLOSED, FREE, OPEN
 
 _BLEND = 0.35
 """The newest subgradient's part in the direction."""

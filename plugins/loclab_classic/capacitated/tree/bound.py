@@ -4,11 +4,12 @@ import numpy as np
 
 from loclab import Bools, Floats, Ints
 from loclab_classic.capacitated.plant import ROUNDING, Plant, least_cost, most_cost
-from loclab_classic.capacitated.tree.arcs import FREE, OPEN, all_alive, narrow, room_for
+from loclab_classic.capacitated.tree.arcs import all_alive, narrow, room_for
 from loclab_classic.capacitated.tree.ascent import Ascent, ascend, fix
 from loclab_classic.capacitated.tree.lagrangian import knapsacks_for, relax, selection_for
 from loclab_classic.capacitated.tree.rounding import round_off
 from loclab_classic.median.ranking import rank
+from loclab_classic.service import FREE, OPEN
 
 _ARCS = 500_000
 """With more pairs than this, a client lists only the sites that are likely to matter."""

@@ -12,8 +12,9 @@ import numpy as np
 from loclab import Floats, Ints
 from loclab.jit import inner_kernel
 from loclab_classic.capacitated.plant import ROUNDING, Plant, common_unit
-from loclab_classic.capacitated.tree.arcs import CLOSED, FREE, OPEN, Arcs
+from loclab_classic.capacitated.tree.arcs import Arcs
 from loclab_classic.capacitated.tree.knapsack import fill, make_whole, scratch_for
+from loclab_classic.service import CLOSED, FREE, OPEN
 
 _MARGIN = 1e-14
 """Of the terms' size, taken off the bound for their rounding."""

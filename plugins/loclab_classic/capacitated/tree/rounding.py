@@ -5,8 +5,9 @@ import numpy as np
 from loclab import Bools, Ints
 from loclab.jit import inner_kernel
 from loclab_classic.capacitated.plant import Plant
-from loclab_classic.capacitated.tree.arcs import FREE, OPEN, Arcs
+from loclab_classic.capacitated.tree.arcs import Arcs
 from loclab_classic.capacitated.tree.lagrangian import Knapsacks, Selection
+from loclab_classic.service import FREE, OPEN
 
 
 @inner_kernel

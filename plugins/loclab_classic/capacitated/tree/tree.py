@@ -9,8 +9,8 @@ from loclab import Bools, Floats, Ints, Node, Run
 from loclab_classic.capacitated.plant import Layout, Plant
 from loclab_classic.capacitated.serving.server import Server
 from loclab_classic.capacitated.serving.transport import transported
-from loclab_classic.capacitated.tree.arcs import CLOSED, FREE, OPEN
 from loclab_classic.capacitated.tree.bound import Bound
+from loclab_classic.service import CLOSED, FREE, OPEN
 
 _ROOT_STEP, _CHILD_STEP, _LAST_STEP, _STEP_DECAY = 0.6, 0.4, 0.02, 0.9
 _GOOD_RISE = 0.4
