@@ -3,9 +3,11 @@
 import ctypes
 import itertools
 import queue
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any, TypeVar
 
 from loclab import Run
@@ -19,6 +21,10 @@ _POLL_SECONDS = 0.01
 _PATIENCE_SECONDS = 0.1
 _POLLS_BETWEEN_TRIES = 10
 _END = object()
+
+
+class _BrokenOff(SystemExit):
+    """Raised within a call that has outlasted its run."""
 
 
 @contextmanager
@@ -82,12 +88,20 @@ def unless_expired(
         with lock:
             # It is sent again now and then, since one that meets a finaliser is swallowed.
             if working and next(tries) % _POLLS_BETWEEN_TRIES == 0:
-                thread, error = ctypes.c_ulong(*working), ctypes.py_object(SystemExit)
+                _hush_finalisers()
+                thread, error = ctypes.c_ulong(*working), ctypes.py_object(_BrokenOff)
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, error)
         halt()
 
     with relayed(run, work, break_off) as results:
         return next(results, [None])[0]
+
+
+@cache
+def _hush_finalisers() -> None:
+    """Python prints an exception that a finaliser swallows. This one is no news to the user."""
+    shown = sys.unraisablehook
+    sys.unraisablehook = lambda lost: None if lost.exc_type is _BrokenOff else shown(lost)
 
 
 def _arrivals(run: Run, sent: "queue.SimpleQueue[Any]") -> Iterator[Any]:

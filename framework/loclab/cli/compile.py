@@ -88,7 +88,6 @@ def _compile(problems: list[str], workers: int) -> tuple[set[Path], list[str]]:
 
 def _prepare(plugins: bytes) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    sys.unraisablehook = lambda _: None  # Other people's solvers are broken off all the time here.
     local_plugins.adopt(plugins)
 
 

@@ -1,10 +1,15 @@
 import contextlib
+import subprocess
+import sys
 import threading
 import time
+from pathlib import Path
 
 from loclab import Run, Stop
 from loclab_methods.relay import unless_expired
 from tests.knapsack import Knapsack
+
+ROOT = Path(__file__).parents[3]
 
 
 def test_a_call_that_swallows_its_first_exception_is_ended_all_the_same():
@@ -27,3 +32,28 @@ def test_a_call_that_swallows_its_first_exception_is_ended_all_the_same():
     in_time = ended.wait(30)
     given_up.set()
     assert in_time
+
+
+def test_a_call_that_is_broken_off_within_a_finaliser_prints_nothing():
+    script = """
+import time
+from loclab import Run, Stop
+from loclab_methods.relay import unless_expired
+from tests.knapsack import Knapsack
+
+class Slow:
+    def __del__(self):
+        while True:
+            run.interrupt()
+            time.sleep(0.001)
+
+class Faulty:
+    def __del__(self):
+        raise ValueError("of its own")
+
+run = Run(Knapsack.random(0), Stop())
+unless_expired(run, lambda: bool(Slow()))
+Faulty()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
+    assert done.stderr.count("Exception ignored") == 1 and "of its own" in done.stderr
