@@ -132,12 +132,13 @@ class _Matrix(Costs):
         return np.where(least < np.inf, sites, -1), least
 
     def within(self, limits: Floats) -> Iterator[Pairs]:
-        step = 1 + _BLOCK // max(1, self.shape[1])
+        width, finite = max(1, self.shape[1]), np.minimum(limits, np.finfo(float).max)
+        step = 1 + _BLOCK // width
         for first in range(0, len(limits), step):
             block = self.values[first : first + step]
-            near = (block <= limits[first : first + step, None]) & (block < np.inf)
-            clients, sites = near.nonzero()
-            yield first + clients, sites, block[near]
+            near = np.flatnonzero(block <= finite[first : first + step, None])
+            clients, sites = np.divmod(near, width)  # Far faster than nonzero on two axes.
+            yield first + clients, sites, block[clients, sites]
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,6 +42,7 @@ class Demand:
 
     def served(self, sites: Ints, clients: Ints | None = None) -> tuple[Ints, Floats]:
         """Each client's new site, or -1 if none does better than the open ones, and its charge."""
+        sites = np.sort(sites)  # A held matrix is then read twice as fast.
         nearest, costs = self.costs.part(clients, sites).nearest()
         which = slice(None) if clients is None else clients
         paid, standing = self.weights[which] * self.unweighted(costs), self.standing[which]
@@ -83,8 +84,8 @@ class Demand:
             if (wanted := self.p * batch // _BATCHES - len(sites)) and not self.run.expired:
                 odds = np.where(paid < np.inf, paid, 1e150 * self.weights) * (homes >= 0)
                 drawn = np.argsort(-odds / rng.exponential(size=len(odds)))[:wanted]
-                sites = np.union1d(sites, homes[drawn][homes[drawn] >= 0])
-                paid = self.served(sites)[1] if len(sites) else paid
+                if len(new := np.unique(homes[drawn][homes[drawn] >= 0])):
+                    sites, paid = np.union1d(sites, new), np.minimum(paid, self.served(new)[1])
         others = np.delete(np.arange(self.count), sites)
         return np.r_[sites, rng.choice(others, self.p - len(sites), replace=False)]
 
