@@ -1,28 +1,15 @@
 """The framework's own cost."""
 
-import json
-import os
-import statistics
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import loclab
 from benchmarks.bench import Bench, Table
 from benchmarks.python_share import python_share
-from loclab.fitting import stand_ins
 from loclab.jit import CompiledNeighborhood
 from loclab.registry import registry
-from loclab.rehearsal import generators_of
 
-INSTANCES = Path(__file__).parents[2] / "instances"
-README_SOLVE = ["solve", "towns.csv", "problem=p-median", "problem.p=4"]
-SMALL = ("centroid-small", "maxisum-random", "weber-random", "minimax-random")
 SEARCHES = ("tabu", "vns", "annealing", "descent", "alternating")
 FAMILIES: dict[str, dict[str, Any]] = {
     "centroid": {"p": 10, "r": 10},
@@ -47,8 +34,6 @@ EXACT: dict[str, dict[str, Any]] = {
 
 
 def tables(bench: Bench) -> Iterator[Table]:
-    yield _warm_starts(3 if bench.quick else 9)
-    yield _first_solves(bench.quick)
     problems = {
         family: loclab.load(loclab.generate(family, n=100, **settings))
         for family, settings in FAMILIES.items()
@@ -78,65 +63,6 @@ def tables(bench: Bench) -> Iterator[Table]:
             if any(issubclass(each, CompiledNeighborhood) for each in _offers(problem))
         ],
     )
-
-
-def _warm_starts(repeats: int) -> Table:
-    rows = []
-    for words in (["--help"], README_SOLVE, *(["solve", f"{name}.json"] for name in SMALL)):
-        commands = ["-m", "loclab", *words], ["-c", "import numba"]
-        pairs = [[_timed(each)[0] for each in commands] for _ in range(1 + repeats)][1:]
-        own, numba = map(statistics.median, zip(*pairs, strict=True))
-        label = f"`loclab {' '.join(words)}`"
-        rows.append({"command": label, "seconds": own, "import numba": numba, "ratio": own / numba})
-    return Table(
-        "Starting up",
-        "Wall time of the whole command with its kernels compiled, in turns with "
-        f'`python -c "import numba"`. The medians of {repeats}.',
-        rows,
-    )
-
-
-def _first_solves(quick: bool) -> Table:
-    rows = [_first_solve("README: p-median", README_SOLVE)]
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "instance.json")
-        for label, document, settings in () if quick else _cold_cases():
-            file.write_text(json.dumps(document))
-            rows.append(_first_solve(label, ["solve", str(file), *settings]))
-    return Table(
-        "The first solve",
-        "Wall time of the whole command from an empty kernel cache, once. After the README's "
-        "solves comes each problem's default solver for at most 1 s, on a generated instance of "
-        "the default size. `search` is the part on the run's clock.",
-        rows,
-    )
-
-
-def _cold_cases() -> Iterator[tuple[str, dict[str, Any], list[str]]]:
-    market = loclab.generate("centroid", n=100, weighted=True)
-    yield "README: centroid", market, ["solver=bnb"]
-    yield "README: centroid", market | {"p": 10, "r": 10}, ["solver=tabu", "stop.seconds=0.5"]
-    for name in registry().names("problem"):
-        document = loclab.generate(generators_of(name)[0])
-        yield name, document | {"problem": name} | stand_ins(name, document), ["stop.seconds=1"]
-
-
-def _first_solve(label: str, words: list[str]) -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as cache:
-        empty = {"NUMBA_CACHE_DIR": cache, "XDG_CACHE_HOME": cache}
-        seconds, output = _timed(["-m", "loclab", *words, "--json"], empty)
-    result = json.loads(output)
-    row = {"problem": label, "solver": result["solver"], "seconds": seconds}
-    print(row, file=sys.stderr, flush=True)
-    return row | {"search": result["seconds"]}
-
-
-def _timed(arguments: list[str], variables: dict[str, str] | None = None) -> tuple[float, bytes]:
-    environment, started = os.environ | (variables or {}), time.perf_counter()
-    output = subprocess.check_output(
-        [sys.executable, *arguments], cwd=INSTANCES, env=environment, stderr=subprocess.DEVNULL
-    )
-    return time.perf_counter() - started, output
 
 
 def _offers(problem: loclab.Problem[Any]) -> loclab.Offers:
