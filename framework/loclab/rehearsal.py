@@ -116,7 +116,7 @@ def _large(kind: type[Problem[Any]], generator: str) -> Iterator[Document]:
     """For the default solver. Where it needs no matrix, also vast points and a vast network."""
     yield _generated(generator, {"n": _LARGE})
     if getattr(kind, "on_demand", False):
-        yield _generated(generator, {"n": _VAST}) | {"p": _VAST // 100}
+        yield from (_generated(generator, {"n": _VAST}) | {"p": p} for p in (8, _VAST // 100))
         vertices = [{"id": each} for each in range(_VAST)]
         edges = [{"from": each // 2, "to": each, "length": each} for each in range(1, _VAST)]
         yield {"vertices": vertices, "edges": edges, "p": _VAST // 100}

@@ -189,7 +189,8 @@ class Network:
 
     def require_connected(self) -> None:
         """Refuse a network in several pieces, naming them."""
-        if 0 < len(self.lengths) <= _BRIEF and np.isfinite(self.distances(self.tails[:1])).all():
+        small = 0 < len(self.lengths) <= _BRIEF
+        if small and np.isfinite(self._search_in_python(self.tails[:1])).all():
             return
         labels = self.components()
         if (count := labels.max(initial=0) + 1) > 1:
