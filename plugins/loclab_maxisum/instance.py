@@ -15,7 +15,7 @@ _FINE, _COARSEST = 1e-10, 2e-8
 """The resolution that is aimed at and the worst that will do, as shares of the budget's reach."""
 _MARGIN = 8
 """How many resolutions of error `evaluate` forgives. The kernels allow themselves one a step."""
-_FEW_EDGES = 200
+_FEW_EDGES = 100
 """Up to so many, a search from scratch is as quick as one on `adjacency`, and needs no SciPy."""
 
 
