@@ -25,6 +25,7 @@ SPECIAL: list[Family] = [
     ("centroid", {"n": 3000, "p": 100, "r": 100}),
     ("plane-centroid", {"n": 500, "p": 1, "r": 1}),
     ("plane-weber", {"n": 1, "m": 100, "zones": 100}),
+    ("fixed-charge", {"n": 1000, "m": 300, "slack": 1.5}),
     ("network-minimax", {"n": 400, "m": 400, "degree": 2}),
 ]
 """Larger cases, and those that some solvers need."""
@@ -79,9 +80,9 @@ def _enlarged() -> tuple[list[Family], list[Family]]:
     for name in registry().names("generator"):
         usual = dataclasses.asdict(registry().find("generator", name)())
         if (problem := loclab.generate(name)["problem"]) in first:
-            later.append((name, {key: 10 * usual[key] for key in SIZES + COUNTS if key in usual}))
+            later.append((name, {key: 10 * usual[key] for key in SIZES + COUNTS if usual.get(key)}))
         else:
-            first[problem] = name, {key: 10 * usual[key] for key in SIZES if key in usual}
+            first[problem] = name, {key: 10 * usual[key] for key in SIZES if usual.get(key)}
     return list(first.values()), later
 
 
@@ -90,6 +91,8 @@ def _variants(document: dict[str, Any]) -> Iterator[Case]:
     yield "", (problem := loclab.load(document))
     if problem.name == "plane-weber":
         yield "minisum", loclab.load(document, criterion="minisum")
+    if getattr(problem, "capacitated", False) and problem.name == "fixed-charge":
+        yield "single source", loclab.load(document, single_source=True)
     if problem.name == "plane-centroid":
         leader = [[each["x"], each["y"]] for each in document["clients"][: document["p"]]]
         yield "as medianoid", loclab.load(document, "plane-medianoid", leader=leader)
