@@ -36,7 +36,7 @@ def relayed(
     Its errors are raised here. After the block, `halt` is called again and again while the work
     lasts, but the caller is kept waiting only for a moment.
     """
-    sent: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    sent: queue.Queue[Any] = queue.Queue()  # A SimpleQueue can lose its timeout to a signal.
     over = threading.Event()
 
     def send(finding: Any) -> bool:
@@ -104,7 +104,7 @@ def _hush_finalisers() -> None:
     sys.unraisablehook = lambda lost: None if lost.exc_type is _BrokenOff else shown(lost)
 
 
-def _arrivals(run: Run, sent: "queue.SimpleQueue[Any]") -> Iterator[Any]:
+def _arrivals(run: Run, sent: queue.Queue[Any]) -> Iterator[Any]:
     while not run.expired:
         finding = None
         with suppress(queue.Empty):
