@@ -103,7 +103,7 @@ def _refuse_mix_ups(
 
 def _collect_garbage_lazily() -> None:
     """Walking the libraries' objects, as they load and at exit, is a quarter of a small solve."""
-    gc.set_threshold(50_000)
+    gc.set_threshold(50_000, 40)
     atexit.register(gc.freeze)
 
 

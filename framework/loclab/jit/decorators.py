@@ -16,7 +16,7 @@ from loclab.jit.fallback import broken, relying_on, use_numbas_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_CACHE_FORMAT = 5
+_CACHE_FORMAT = 6
 """Raise it when this package changes the code that numba makes, or the files that hold it."""
 
 

@@ -97,8 +97,12 @@ def outcome(folder, breakage):
             "codegen.RuntimeLinker.scan_unresolved_symbols = lambda *_: None",
             ["twice as long to compile"],
         ),
+        (
+            "import numba.core.compiler, numba.core.typed_passes as t; del t.NativeLowering",
+            ["twice as long to compile"],
+        ),
     ],
-    ids=["objects-and-clock-at-import", "objects-in-use", "linking"],
+    ids=["objects-and-clock-at-import", "objects-in-use", "linking", "lowering"],
 )
 def test_a_search_gives_its_result_and_each_break_one_warning(tmp_path, breakage, consequences):
     printed, warnings = outcome(tmp_path, breakage)

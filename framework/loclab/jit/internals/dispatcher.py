@@ -47,7 +47,7 @@ class _Kernel(CPUDispatcher):
 
     @functools.cached_property
     def _body(self) -> _Body:
-        return _Body(self.py_func, {}, self.targetoptions | {"no_cpython_wrapper": True})
+        return _body_of(self.py_func, self.targetoptions)
 
     @property
     def _numba_type_(self) -> Any:
@@ -78,14 +78,23 @@ class _Kernel(CPUDispatcher):
         return self.py_func
 
 
+def _body_of(function: Any, options: dict[str, Any]) -> _Body:
+    chosen = {}
+    with relying_on("linking"):
+        from loclab.jit.internals.lowering import Compiler
+
+        chosen["pipeline_class"] = Compiler
+    return _Body(function, {}, options | {"no_cpython_wrapper": True}, **chosen)
+
+
 @functools.cache
 def _linker() -> Callable[..., Any] | None:
     """Tried on a trifle first: a failure would spoil numba's own functions for the fallback."""
     with relying_on("linking"):
         from loclab.jit.internals.linking import link
 
-        options = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-        if link(_Body(lambda: 7, {}, options), ()).entry_point() != 7:
+        options = {"nopython": True, "no_cfunc_wrapper": True}
+        trifle = _body_of(lambda number: number + 1 if number else 0, options)
+        if link(trifle, (types.int64,)).entry_point(6) != 7:
             raise RuntimeError("a kernel gave a wrong result")
-        return link
-    return None
+    return None if "linking" in broken else link

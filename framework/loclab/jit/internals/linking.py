@@ -24,7 +24,7 @@ _ENVIRONMENT = "_ZN08NumbaEnv"
 """The prefix of the variables through which machine code finds its Python constants."""
 _RECURSIVE = codegen.RuntimeLinker.PREFIX
 """That of the variables through which kernels call each other in a circle."""
-_LARGE = 8000
+_LARGE = 7000
 """Instructions, callees included. A call of such a function costs little beside its work."""
 
 # A function's symbol holds a serial number. Cached code must not take the name of another's.
