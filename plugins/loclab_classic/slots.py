@@ -10,8 +10,6 @@ from loclab_classic.service import ServiceProblem
 
 P = TypeVar("P", bound=ServiceProblem)
 
-_KICK = 10
-
 
 class SlotMoves(CompiledNeighborhood[P]):
     """A scan draws its share among the sites to open. The first attributes are the sites."""
@@ -61,12 +59,3 @@ class SlotMoves(CompiledNeighborhood[P]):
                 movable[attribute] &= until[attribute] <= now
             move = self._best_movable()
         return move if move is not None and self.problem.better(move.value, beat) else None
-
-    @kernel
-    def kick(self) -> None:
-        """Shake and descend, and go back if that is worse."""
-        before, value = self.save(), self.value
-        self.shake(min(self.size, _KICK))
-        self.descend()
-        if self.value > value:
-            self.restore(before)

@@ -13,14 +13,14 @@ from loclab_classic.assignment import (
     vacate,
 )
 from loclab_classic.fixed_charge.problem import FixedCharge
+from loclab_classic.median.guided import GuidedMoves
 from loclab_classic.median.interchange import Prices, best_entries, blank_prices
 from loclab_classic.median.ranking import rank
-from loclab_classic.slots import SlotMoves
 
 _SORTED_WHOLE = 1000
 
 
-class ChargeSwap(SlotMoves[FixedCharge]):
+class ChargeSwap(GuidedMoves[FixedCharge]):
     """Open a site, close one, or do both. With a p it is always both.
 
     Without one, a client that is better off with a site to itself counts as paying for that. Every
@@ -57,7 +57,7 @@ class ChargeSwap(SlotMoves[FixedCharge]):
         self.movable, self.losses = np.empty(self.attributes, np.bool_), np.empty(sites + 1)
 
     def scales(self) -> Floats:
-        """The size of each client's charges: how far they rise over the sites near it."""
+        """How far each client's charges rise over the sites near it."""
         costs, fallback, least, _ = self.charges
         starts, near = self.ranking.starts, min(costs.shape[1] // self.size, _SORTED_WHOLE)
         rises = np.minimum(self.ranking.costs[starts[:-1] + near], fallback) - least
@@ -224,7 +224,6 @@ class ChargeSwap(SlotMoves[FixedCharge]):
 
     @kernel
     def relink(self, guide: Ints) -> None:
-        """Walk to another checkpoint by best moves, and descend from the best solution between."""
         movable, best, least = self.movable, self.save(), self.value
         for site in range(len(self.opening)):
             movable[site], movable[len(self.opening) + site] = self.served.is_open[site], True

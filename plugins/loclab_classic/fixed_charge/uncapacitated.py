@@ -59,7 +59,7 @@ class OpeningBranching(MedianBranching):
             roughness = 1 + min(len(run.best), 16) ** 3 // 32  # Few sites make few local optima.
             _TABU.solve(self.problem, run.phase(iterations=roughness * length))
             self._moves.reset(run.best)
-            self._tree.best[:] = self._moves.save()
+            self._moves.set_guide(run.best)
         return super().expand(node)
 
     def root(self) -> Node | None:  # type: ignore[override]

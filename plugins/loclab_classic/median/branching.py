@@ -80,15 +80,13 @@ class MedianBranching(Branching[PMedian]):
     def _tree(self) -> Tree:
         """Made once there is a solution, so that sorting the costs does not hold that up."""
         moves, p = self._moves, self.problem.p
-        best = np.full(len(moves.served.sites), -1)
-        best[: len(self.run.best)] = np.searchsorted(self.problem.free, self.run.best)
+        moves.set_guide(self.run.best)
         return Tree(
             moves.ranking,
             narrowed=room_for(moves.ranking),
             opening=moves.opening,
             p=-1 if p is None else p,
             scales=moves.scales(),
-            best=best,
             idle=np.zeros(1, dtype=np.int64),
             floor=self._floor,
             steps=self.settings.steps,

@@ -7,9 +7,11 @@ import numpy as np
 from loclab import Floats, Ints
 from loclab.jit import inner_kernel, kernel
 from loclab_classic.median import interchange
+from loclab_classic.median.guided import GuidedMoves
 from loclab_classic.median.problem import PMedian
 from loclab_classic.median.ranking import Ranking, rank, unranked
 from loclab_classic.median.shifts import shift
+from loclab_classic.service import ServiceProblem
 from loclab_classic.swaps import Swap
 
 FEW_SITES = 25
@@ -18,7 +20,7 @@ _MANY_POINTS = 2000
 """Shifts lead to poorer local optima. Their speed makes up for it only on a matrix this large."""
 
 
-class MedianSwap(Swap):
+class MedianSwap(Swap, GuidedMoves[ServiceProblem]):
     """Close one site and open another. A swap reprices only the clients that it touches."""
 
     fits = PMedian
@@ -41,7 +43,6 @@ class MedianSwap(Swap):
         return rank(self.charges.costs, 32 + reach * self.attributes // self.size)
 
     def scales(self) -> Floats:
-        """The size of each client's charges, against the others'."""
         return self.problem.weights[self.problem.weights > 0]
 
     @inner_kernel
@@ -66,7 +67,6 @@ class MedianSwap(Swap):
 
     @kernel
     def relink(self, guide: Ints) -> None:
-        """Walk to another checkpoint by best swaps, and descend from the best solution between."""
         differing, best = self.served.is_open.copy(), self.save()
         for site in guide:
             differing[site] = not differing[site]

@@ -1,14 +1,14 @@
 """One visit to a node: raise its bound, search from the relaxed solutions, and fix sites."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from loclab import Floats, Ints
 from loclab.jit import inner_kernel, kernel, random_unit
+from loclab_classic.median.guided import GuidedMoves
 from loclab_classic.median.lagrangian import Ascent, Progress, Subproblem, ascend, choose, relax
-from loclab_classic.median.neighborhoods import MedianSwap
 from loclab_classic.median.ranking import Ranking, narrow
 from loclab_classic.service import CLOSED, FREE, OPEN
 
@@ -18,12 +18,7 @@ _OVERSHOOT = 1e-4
 
 Statuses = NDArray[np.int8]
 
-if TYPE_CHECKING:
-    from loclab_classic.fixed_charge.neighborhoods import ChargeSwap
-
-    Moves = MedianSwap | ChargeSwap
-else:
-    Moves = MedianSwap
+Moves = GuidedMoves[Any]
 
 
 class Tree(NamedTuple):
@@ -35,10 +30,8 @@ class Tree(NamedTuple):
     p: int
     """How many sites a solution has, or -1 for any number."""
     scales: Floats
-    best: Ints
-    """The best sites that the searches know."""
     idle: Ints
-    """One number: the ascents since a search last improved on those."""
+    """One number: the ascents since a search last found a better solution."""
     floor: float
     steps: int
     searches: float
@@ -115,20 +108,14 @@ def _opened_then_free(status: Statuses) -> tuple[Ints, int]:
 
 @inner_kernel
 def _search_from(tree: Tree, moves: Moves, sites: Ints) -> None:
-    """Descend and relink with the best solution, or else kick that. Failures thin this out."""
+    """Failures thin the searches out."""
     tree.idle[0] += 1
     if random_unit(moves.random) * tree.idle[0] < tree.searches:
         before = moves.run.best_value
         moves.restore(sites)
-        moves.descend()
-        moves.relink(tree.best)
-        if moves.run.best_value == before:
-            moves.restore(tree.best)
-            moves.kick()
+        moves.intensify()
         if moves.run.best_value < before:
             tree.idle[0] = 0
-            for slot, site in enumerate(moves.served.sites):
-                tree.best[slot] = site
 
 
 @kernel
