@@ -1,6 +1,7 @@
 """The network with its weights and budget: what the kernels, the tables and the map work on."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -131,7 +132,7 @@ def _checked(network: Network) -> Network:
         raise InputError("the network has no edges")
     _numbers(network.lengths, "the lengths")
     network.require_connected()
-    return network
+    return replace(network, terminals=None)  # Paths pass through every vertex.
 
 
 def _weights(vertices: Points, name: str, given: ArrayLike | None) -> Floats:

@@ -226,6 +226,7 @@ class Dataset:
             )
         if self.network.terminals is not None:
             self.notes.append("In this problem paths may pass through every vertex, zones too.")
+            network = dataclasses.replace(network, terminals=None)
         if self.clients is None:
             return network
         homes = attach(self.clients, network, "clients", self.notes)

@@ -98,7 +98,7 @@ class Network:
     def _fill(self, paths: Floats, origins: Ints, destinations: Ints) -> None:
         network, exits = self.with_terminals_split()
         search = network._search_in_python
-        if len(origins) * len(network.lengths) > _BRIEF:
+        if len(origins) * max(len(network.lengths), len(network.vertices)) > _BRIEF:
             from scipy.sparse.csgraph import dijkstra
 
             search = partial(dijkstra, network.adjacency())
@@ -189,7 +189,7 @@ class Network:
 
     def require_connected(self) -> None:
         """Refuse a network in several pieces, naming them."""
-        small = 0 < len(self.lengths) <= _BRIEF
+        small = 0 < len(self.lengths) <= _BRIEF and len(self.vertices) <= _BRIEF
         if small and np.isfinite(self._search_in_python(self.tails[:1])).all():
             return
         labels = self.components()

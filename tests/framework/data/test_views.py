@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+import loclab
 from loclab import Dataset, InputError, Network, Points
 
 
@@ -109,3 +110,24 @@ def test_a_matrix_that_cannot_fit_is_refused_with_its_size():
     for data in (Dataset(clients=points), Dataset(network=Network(points, none, none, none))):
         with pytest.raises(InputError, match=r"1,000,000 x 1,000,000 matrix takes 8,000\.0 GB"):
             data.cost_table()
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("network-maxisum", 4.75), ("network-minimax", 1)])
+def test_an_undirected_problem_lets_paths_pass_through_zones(tmp_path, name, optimum):
+    """The short way between vertices 2 and 3 leads through the zone 1."""
+    links = "".join(
+        f"{a} {b} 0 {length} 0 0 0 0 0 0 ;\n"
+        for tail, head, length in [(1, 2, 1), (1, 3, 1), (2, 3, 2.5)]
+        for a, b in [(tail, head), (head, tail)]
+    )
+    values = []
+    for first in (1, 2):
+        (file := tmp_path / f"{first}_net.tntp").write_text(
+            f"<NUMBER OF ZONES> 1\n<NUMBER OF NODES> 3\n<FIRST THRU NODE> {first}\n"
+            "<NUMBER OF LINKS> 6\n<END OF METADATA>\n"
+            "~ init_node term_node capacity length free_flow_time b power speed toll link_type ;\n"
+            + links
+        )
+        problem = loclab.load(file, name)
+        values.append((problem.network.distances().tolist(), loclab.solve(problem).objective))
+    assert values[0] == values[1] == ([[0, 1, 1], [1, 0, 2], [1, 2, 0]], optimum)
