@@ -98,7 +98,7 @@ class Network:
     def _fill(self, paths: Floats, origins: Ints, destinations: Ints) -> None:
         network, exits = self.with_terminals_split()
         search = network._search_in_python
-        if len(origins) * max(len(network.lengths), len(network.vertices)) > _BRIEF:
+        if not network._is_brief(len(origins)):
             from scipy.sparse.csgraph import dijkstra
 
             search = partial(dijkstra, network.adjacency())
@@ -108,6 +108,9 @@ class Network:
             found = search(indices=exits[block])
             found[np.arange(len(block)), block] = 0
             paths[start : start + rows] = found[:, destinations]
+
+    def _is_brief(self, searches: int) -> bool:
+        return searches * max(len(self.lengths), len(self.vertices)) <= _BRIEF
 
     def _search_in_python(self, indices: Ints) -> Floats:
         """What SciPy's `dijkstra` gives, to the last bit."""
@@ -189,7 +192,8 @@ class Network:
 
     def require_connected(self) -> None:
         """Refuse a network in several pieces, naming them."""
-        small = 0 < len(self.lengths) <= _BRIEF and len(self.vertices) <= _BRIEF
+        # A larger network loads SciPy for its paths anyway.
+        small = len(self.lengths) and self._is_brief(len(self.vertices))
         if small and np.isfinite(self._search_in_python(self.tails[:1])).all():
             return
         labels = self.components()
