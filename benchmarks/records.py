@@ -20,11 +20,11 @@ def behind(case: Case, value: float) -> float:
 
     A value is better only by a whole last digit, since the published one may be rounded twice.
     """
-    published = Decimal(case["value"])
+    published, sense = Decimal(case["value"]), -1 if case["problem"] == "max-cover" else 1
     digits = (value - float(published)) / 10 ** int(published.as_tuple().exponent)
-    if -0.99 < digits * (-1 if case["problem"] == "max-cover" else 1) < 0.5:
+    if -0.99 < digits * sense < 0.5:
         return 0.0
-    return (value / float(published) - 1) * (-1 if case["problem"] == "max-cover" else 1)
+    return (value / float(published) - 1) * sense
 
 
 def kept(case: Case) -> list[str]:

@@ -91,7 +91,7 @@ def _variants(document: dict[str, Any]) -> Iterator[Case]:
     yield "", (problem := loclab.load(document))
     if problem.name == "plane-weber":
         yield "minisum", loclab.load(document, criterion="minisum")
-    if getattr(problem, "capacitated", False) and problem.name == "fixed-charge":
+    if problem.name == "fixed-charge" and problem.capacitated:
         yield "single source", loclab.load(document, single_source=True)
     if problem.name == "plane-centroid":
         leader = [[each["x"], each["y"]] for each in document["clients"][: document["p"]]]

@@ -39,7 +39,7 @@ def test_a_call_that_is_broken_off_within_a_finaliser_prints_nothing():
     script = """
 import time
 from loclab import Run, Stop
-from loclab_methods.relay import relayed, unless_expired
+from loclab_methods.relay import unless_expired
 from tests.knapsack import Knapsack
 
 class Slow:
